@@ -1,0 +1,18 @@
+/** A mistake in what a user gave: configuration, flags, a request or a file. The message names the cause. */
+export class InputError extends Error {
+  override readonly name: string = 'InputError';
+}
+
+/** A user asked for something that does not exist. */
+export class NotFoundError extends Error {
+  override readonly name = 'NotFoundError';
+}
+
+/** A server cannot be reached or is overloaded. The same call may succeed later. */
+export class UnavailableError extends Error {
+  override readonly name = 'UnavailableError';
+}
+
+export function messageOf(error: unknown): string {
+  return typeof error === 'object' && error !== null && 'message' in error ? String(error.message) : String(error);
+}

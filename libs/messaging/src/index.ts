@@ -1,0 +1,3 @@
+export * from './log';
+export * from './records';
+export * from './stage';

@@ -1,0 +1,49 @@
+import type { RecordCursor } from './records';
+import type { OpenTask, RunningStage, Stage } from './stage';
+
+export interface TopicSpec {
+  name: string;
+  partitions: number;
+  /** A compacted topic keeps the last record of each key for ever; a stream keeps records for `retentionMs`. */
+  kind: 'stream' | 'compacted';
+  retentionMs?: number;
+}
+
+export interface LogRecord {
+  key: string | null;
+  value: string | Uint8Array;
+  /** By default the key's partition; records without a key are spread. */
+  partition?: number;
+}
+
+export interface AppendOptions {
+  /**
+   * Marks each record batch with an id made from this key and the batch's place and content, so that a task can tell
+   * a repeated append from a new one (`RecordCursor.batchId`).
+   */
+  idempotencyKey?: string;
+}
+
+export interface TailOptions {
+  from: 'start' | 'end';
+  /** Whether to stop at the end that the topic had when the call was made. */
+  untilEnd?: boolean;
+  signal?: AbortSignal;
+}
+
+/** A partitioned log with an atomic commit: Kafka, or the embedded database. Readers see committed records only. */
+export interface Log {
+  /** Creates the topics that are missing, and waits until they can be used. Leaves the others as they are. */
+  ensureTopics(topics: readonly TopicSpec[]): Promise<void>;
+  /** Null when there is no such topic. */
+  partitionCount(topic: string): Promise<number | null>;
+  /** Resolves once every record is durable. Throws `UnavailableError` when the log cannot be reached in time. */
+  append(topic: string, records: readonly LogRecord[], options?: AppendOptions): Promise<void>;
+  /** Reads every partition, outside any group. */
+  tail(topic: string, options: TailOptions): AsyncIterable<{ partition: number; records: RecordCursor }>;
+  /** For each partition, how many offsets the group has yet to commit. */
+  lag(group: string, topic: string): Promise<number[]>;
+  /** Joins the stage's group, and runs a task for each partition that this process is given. */
+  run(stage: Stage, openTask: OpenTask): RunningStage;
+  close(): Promise<void>;
+}

@@ -1,0 +1,29 @@
+/**
+ * Walks records where they lie in the fetched bytes, with no object for each. The fields describe the record that
+ * `next` last moved to. Whoever keeps bytes copies them.
+ */
+export interface RecordCursor {
+  next(): boolean;
+  readonly bytes: Buffer;
+  /** -1 for a null key. */
+  readonly keyStart: number;
+  readonly keyEnd: number;
+  /** -1 for a null value. */
+  readonly valueStart: number;
+  readonly valueEnd: number;
+  readonly offset: number;
+  /** When the log took the record. */
+  readonly appendTimeMs: number;
+  /** On the first record of a batch that was appended with an idempotency key, the batch's id. Otherwise null. */
+  readonly batchId: string | null;
+  /** Makes `next` pass over the rest of the current record batch. */
+  skipBatch(): void;
+}
+
+/** Takes records for one partition of one topic. The bytes are copied at once. */
+export interface RecordSink {
+  /** A null value is a tombstone. */
+  add(key: string | Uint8Array | null, value: string | Uint8Array | null): void;
+  /** The same, for a value that is `bytes[start, end)`. */
+  addRange(key: Uint8Array | null, bytes: Uint8Array, start: number, end: number): void;
+}

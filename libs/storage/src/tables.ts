@@ -1,0 +1,73 @@
+export type ColumnType = 'text' | 'int' | 'bigint' | 'float' | 'double' | 'boolean' | 'timestamp' | 'uuid' | 'blob';
+
+/** A `bigint` column holds a safe integer, and a `timestamp` column epoch milliseconds, both as numbers. */
+export type Value = string | number | boolean | Buffer | null;
+export type Row = Record<string, Value>;
+
+export interface Table {
+  name: string;
+  columns: Readonly<Record<string, ColumnType>>;
+  partitionKey: readonly string[];
+  clusteringKey: readonly string[];
+  /** Clustering columns that are stored from high to low. */
+  descending?: readonly string[];
+  /** Columns with one value for the whole partition. */
+  static?: readonly string[];
+}
+
+export interface Write {
+  /** A column that is left out keeps its value. */
+  row: Row;
+  /** Of two writes to a row the higher version wins, whichever comes last. By default the clock, in microseconds. */
+  version?: number;
+  ttlSeconds?: number;
+}
+
+/** Rows of one partition. */
+export interface Slice {
+  /** The whole partition key, and then any leading clustering columns. */
+  where: Row;
+  /** Bounds on the value of the next clustering column, both inclusive. */
+  from?: Value;
+  to?: Value;
+}
+
+export interface ReadOptions extends Slice {
+  /** Against the stored order. */
+  reverse?: boolean;
+  /** By default 1,000. */
+  limit?: number;
+  /** The `next` of the page before. */
+  page?: string;
+}
+
+export interface Page {
+  rows: Row[];
+  next: string | null;
+}
+
+/**
+ * Wide-row tables: Cassandra, or the embedded database. Every call is safe to repeat, and throws `UnavailableError`
+ * when the store cannot answer for now.
+ */
+export interface Tables {
+  /** Creates the table if it is missing. */
+  ensure(table: Table): Promise<void>;
+  /** Resolves once all are stored. Writes to one partition travel together, with bounded size and concurrency. */
+  write(table: Table, writes: readonly Write[]): Promise<void>;
+  /** A page holds `limit` rows unless it is the last. */
+  read(table: Table, options: ReadOptions): Promise<Page>;
+  /** Deletes the rows' values up to `version`, by default the clock. A later write at or below it is lost too. */
+  remove(table: Table, slice: Slice, version?: number): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Every row of a slice, a page at a time. */
+export async function* readPages(tables: Tables, table: Table, options: ReadOptions): AsyncGenerator<Row[]> {
+  let page = options.page;
+  do {
+    const { rows, next } = await tables.read(table, { ...options, page });
+    if (rows.length > 0) yield rows;
+    page = next ?? undefined;
+  } while (page !== undefined);
+}
