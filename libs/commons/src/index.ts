@@ -9,3 +9,6 @@ export * from './logger';
 export * from './names';
 export * from './random';
 export * from './retry';
+export * from './config/table-settings';
+export * from './config/api-settings';
+export * from './config/workflow-settings';

@@ -29,6 +29,8 @@ export interface Service {
   name: string;
   module(platform: Platform): DynamicModule;
   stages?(platform: Platform): RoutedStage[];
+  /** Creates or upgrades the topics and tables that it owns. Safe to repeat. */
+  migrate?(platform: Platform): Promise<void>;
   /** Which of the two HTTP APIs it serves, if any. */
   api?: 'ingestion' | 'query';
   usesTables: boolean;

@@ -1,1 +1,5 @@
-export {};
+export * from './servers';
+export * from './logs';
+export * from './tables';
+export * from './processes';
+export * from './oracle';

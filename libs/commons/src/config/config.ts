@@ -1,5 +1,8 @@
 import { z } from 'zod';
+import { apiSettings } from './api-settings';
 import { pipelineSettings } from './pipeline-settings';
+import { tableSettings } from './table-settings';
+import { workflowSettings } from './workflow-settings';
 
 const tenant = z
   .string()
@@ -14,6 +17,9 @@ const pipelineName = z
 export const configSchema = z.strictObject({
   tenant: tenant.default('demo').describe('Starts the name of every topic, group and keyspace.'),
   pipelines: z.record(pipelineName, pipelineSettings).describe('Pipelines by name. `cpu` and `taxi` are built in.'),
+  ...tableSettings,
+  ...apiSettings,
+  ...workflowSettings,
 });
 
 export type Config = z.output<typeof configSchema>;

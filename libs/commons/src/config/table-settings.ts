@@ -1,0 +1,2 @@
+/** Top-level settings, spread into the configuration's schema. */
+export const tableSettings = {};
