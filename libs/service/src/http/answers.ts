@@ -1,0 +1,36 @@
+import { HttpCode } from '@nestjs/common';
+import { z } from 'zod';
+import { documentLater, openApiSchema } from './documentation';
+import { problemSchema } from './problem';
+
+export interface AnswerOptions {
+  /** By default 200, for a POST too. */
+  status?: number;
+  /** By default `application/json`. */
+  mediaType?: string;
+}
+
+/** Sets a route's status, and documents what it does and answers. */
+export function Answers(
+  summary: string,
+  schema: z.ZodType = z.unknown(),
+  options: AnswerOptions = {},
+): MethodDecorator {
+  const { status = 200, mediaType = 'application/json' } = options;
+  return (target, method, descriptor) => {
+    HttpCode(status)(target, method, descriptor);
+    documentLater(target, method, ({ ApiOperation, ApiResponse }) => [
+      ApiOperation({ summary }),
+      ApiResponse({
+        status,
+        description: summary,
+        content: { [mediaType]: { schema: openApiSchema(schema, 'output') } },
+      }),
+      ApiResponse({
+        status: 'default',
+        description: 'An RFC 9457 problem document.',
+        content: { 'application/problem+json': { schema: openApiSchema(problemSchema, 'output') } },
+      }),
+    ]);
+  };
+}
