@@ -1,0 +1,141 @@
+import type { WindowEvent, WindowingSpec } from '../spec';
+import { ByteReader, ByteWriter, FormatError } from './bytes';
+
+const FORMAT = 1;
+const FIRST_CAPACITY = 4;
+const TIMED = 1;
+const IDENTIFIED = 2;
+const TAGGED = 4;
+
+type Shape = Pick<WindowingSpec, 'dedupes'> & { measures: { length: number } };
+
+export interface RowBatchOptions {
+  /** For rows of one pane: its start stands for their times, unless `dedupe` needs those. */
+  paneMs?: number;
+  /** Whether each row carries one more number. */
+  tagged?: boolean;
+}
+
+export function newEvent(spec: Shape): WindowEvent {
+  return { key: null, timeMs: 0, values: new Float64Array(spec.measures.length), identity: 0 };
+}
+
+/**
+ * Parsed events in two typed arrays, with each key written once: the form in which events travel between tasks, lie
+ * in the state topic and spill to disk. An event of one measure takes 12 to 20 bytes. The arrays are stored as they
+ * lie in memory, which is little-endian wherever the embedded database and the image run.
+ */
+export class RowBatch {
+  length = 0;
+  private keys: (string | null)[] = [];
+  private keyChars = 0;
+  private indexOfKey: Map<string | null, number> | null = null;
+  private keyIndexes = new Uint32Array(FIRST_CAPACITY);
+  private numbers: Float64Array;
+  private readonly measures: number;
+  private readonly flags: number;
+  private readonly stride: number;
+  private readonly paneMs: number;
+
+  constructor(spec: Shape, options: RowBatchOptions = {}) {
+    const timed = options.paneMs === undefined || spec.dedupes;
+    this.measures = spec.measures.length;
+    this.flags = (timed ? TIMED : 0) | (spec.dedupes ? IDENTIFIED : 0) | (options.tagged ? TAGGED : 0);
+    this.stride = this.measures + Number(timed) + Number(spec.dedupes) + Number(options.tagged ?? false);
+    this.paneMs = options.paneMs ?? 0;
+    this.numbers = new Float64Array(FIRST_CAPACITY * this.stride);
+  }
+
+  /** About the encoded size. */
+  get bytes(): number {
+    return this.length * (4 + this.stride * 8) + this.keyChars;
+  }
+
+  add(event: WindowEvent, tag = 0): void {
+    this.indexOfKey ??= new Map();
+    let index = this.indexOfKey.get(event.key);
+    if (index === undefined) this.indexOfKey.set(event.key, (index = this.addKey(event.key)));
+    this.addIndexed(index, event, tag);
+  }
+
+  /** With `addIndexed`, for a caller that remembers each key's index and so saves the look-up. */
+  addKey(key: string | null): number {
+    this.keyChars += (key?.length ?? 0) + 3;
+    return this.keys.push(key) - 1;
+  }
+
+  addIndexed(keyIndex: number, event: WindowEvent, tag: number): void {
+    if (this.length === this.keyIndexes.length) this.resize(this.length * 2);
+    const { numbers, flags, measures } = this;
+    let at = this.length * this.stride;
+    this.keyIndexes[this.length++] = keyIndex;
+    for (let i = 0; i < measures; i++) numbers[at++] = event.values[i];
+    if (flags & TIMED) numbers[at++] = event.timeMs;
+    if (flags & IDENTIFIED) numbers[at++] = event.identity;
+    if (flags & TAGGED) numbers[at] = tag;
+  }
+
+  /** Fills the event from a row, and answers the row's tag. */
+  read(row: number, event: WindowEvent): number {
+    const { numbers, flags, measures } = this;
+    let at = row * this.stride;
+    event.key = this.keys[this.keyIndexes[row]];
+    for (let i = 0; i < measures; i++) event.values[i] = numbers[at++];
+    event.timeMs = flags & TIMED ? numbers[at++] : this.paneMs;
+    event.identity = flags & IDENTIFIED ? numbers[at++] : 0;
+    return flags & TAGGED ? numbers[at] : 0;
+  }
+
+  /** The row numbers with each key's together, and within a key in their order. */
+  rowsByKey(): Uint32Array {
+    const starts = new Uint32Array(this.keys.length + 1);
+    for (let row = 0; row < this.length; row++) starts[this.keyIndexes[row] + 1]++;
+    for (let key = 1; key < starts.length; key++) starts[key] += starts[key - 1];
+    const rows = new Uint32Array(this.length);
+    for (let row = 0; row < this.length; row++) rows[starts[this.keyIndexes[row]]++] = row;
+    return rows;
+  }
+
+  /** Empties the batch, and keeps its memory. */
+  clear(): void {
+    this.length = this.keyChars = 0;
+    this.keys = [];
+    this.indexOfKey = null;
+  }
+
+  writeTo(writer: ByteWriter): ByteWriter {
+    writer.u8(FORMAT).u8(this.flags).u8(this.measures).f64(this.paneMs).text(JSON.stringify(this.keys));
+    writer.blob(new Uint8Array(this.keyIndexes.buffer, 0, this.length * 4));
+    return writer.blob(new Uint8Array(this.numbers.buffer, 0, this.length * this.stride * 8));
+  }
+
+  encode(): Buffer {
+    return this.writeTo(new ByteWriter(this.bytes + 64)).take();
+  }
+
+  /** The batch is a copy: the bytes may be reused. */
+  static decode(source: Buffer | ByteReader): RowBatch {
+    const reader = (source instanceof ByteReader ? source : new ByteReader(source)).version('a row batch', FORMAT);
+    const flags = reader.u8();
+    const shape = { measures: { length: reader.u8() }, dedupes: (flags & IDENTIFIED) !== 0 };
+    const paneMs = reader.f64();
+    const batch = new RowBatch(shape, { paneMs: flags & TIMED ? undefined : paneMs, tagged: (flags & TAGGED) !== 0 });
+    for (const key of JSON.parse(reader.text()) as (string | null)[]) batch.addKey(key);
+    const [keyIndexes, numbers] = [reader.blob(), reader.blob()];
+    const length = keyIndexes.length / 4;
+    if (numbers.length !== length * batch.stride * 8) throw new FormatError('a row batch has columns of two lengths');
+    batch.resize(Math.max(FIRST_CAPACITY, length));
+    new Uint8Array(batch.keyIndexes.buffer).set(keyIndexes);
+    new Uint8Array(batch.numbers.buffer).set(numbers);
+    batch.length = length;
+    return batch;
+  }
+
+  private resize(capacity: number): void {
+    const [keyIndexes, numbers] = [new Uint32Array(capacity), new Float64Array(capacity * this.stride)];
+    keyIndexes.set(this.keyIndexes);
+    numbers.set(this.numbers);
+    this.keyIndexes = keyIndexes;
+    this.numbers = numbers;
+  }
+}

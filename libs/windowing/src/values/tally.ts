@@ -1,0 +1,103 @@
+import type { ByteReader, ByteWriter } from '../formats/bytes';
+import { Sketch } from './sketch';
+
+/** Values stay as they are up to this many, which is about the size of their sketch. */
+const MIN_RAW_VALUES = 8192;
+/** A large tally gathers up to this many before it folds them in, so that the fold costs little for each. */
+export const MAX_RAW_VALUES = 65_536;
+const INSERTION_SORT_LIMIT = 12;
+
+let sortSpace = new Float64Array(1024);
+
+/** What is known of one measure's values in one cell. */
+export class Tally {
+  count = 0;
+  sum = 0;
+  min = Infinity;
+  max = -Infinity;
+  sketch: Sketch | null = null;
+  /** The values that are not in the sketch. A plain array, since it is much cheaper to make than a typed one. */
+  private raw: number[] | null;
+  private sortedLength = 0;
+
+  constructor(keepsValues: boolean) {
+    this.raw = keepsValues ? [] : null;
+  }
+
+  static readFrom(reader: ByteReader): Tally {
+    const tally = new Tally(false);
+    tally.count = reader.f64();
+    tally.sum = reader.f64();
+    tally.min = reader.f64();
+    tally.max = reader.f64();
+    const parts = reader.u8();
+    if (parts >= 1) tally.raw = reader.f64s();
+    if (parts >= 2) tally.sketch = Sketch.readFrom(reader);
+    tally.sortedLength = tally.raw?.length ?? 0;
+    return tally;
+  }
+
+  add(value: number): void {
+    this.count++;
+    this.sum += value;
+    if (value < this.min) this.min = value;
+    if (value > this.max) this.max = value;
+    if (this.raw !== null && this.raw.push(value) > MIN_RAW_VALUES) this.foldWhenDue(this.raw);
+  }
+
+  merge(other: Tally): void {
+    this.count += other.count;
+    this.sum += other.sum;
+    this.min = Math.min(this.min, other.min);
+    this.max = Math.max(this.max, other.max);
+    if (this.raw === null || other.raw === null) return;
+    if (other.sketch) this.sketch = this.sketch ? Sketch.merge(this.sketch, other.sketch) : other.sketch;
+    for (const value of other.raw) this.raw.push(value);
+    if (this.raw.length > MIN_RAW_VALUES) this.foldWhenDue(this.raw);
+  }
+
+  /** The values outside the sketch. They are sorted once, however many windows read them. */
+  sortedValues(): readonly number[] {
+    const raw = this.raw ?? [];
+    if (raw.length - this.sortedLength > INSERTION_SORT_LIMIT) sortNatively(raw);
+    else insertTail(raw, this.sortedLength);
+    this.sortedLength = raw.length;
+    return raw;
+  }
+
+  writeTo(writer: ByteWriter): void {
+    if (this.raw !== null && this.raw.length > MIN_RAW_VALUES) this.fold();
+    writer.f64(this.count).f64(this.sum).f64(this.min).f64(this.max);
+    writer.u8(this.raw === null ? 0 : this.sketch === null ? 1 : 2);
+    if (this.raw !== null) writer.f64s(this.sortedValues());
+    this.sketch?.writeTo(writer);
+  }
+
+  private foldWhenDue(raw: readonly number[]): void {
+    if (raw.length >= MAX_RAW_VALUES || raw.length * 2 >= this.count) this.fold();
+  }
+
+  private fold(): void {
+    this.sketch = Sketch.merge(this.sketch, Sketch.ofSorted(this.sortedValues()));
+    this.raw = [];
+    this.sortedLength = 0;
+  }
+}
+
+function insertTail(values: number[], sortedLength: number): void {
+  for (let i = Math.max(1, sortedLength); i < values.length; i++) {
+    const value = values[i];
+    let at = i;
+    for (; at > 0 && values[at - 1] > value; at--) values[at] = values[at - 1];
+    values[at] = value;
+  }
+}
+
+/** A typed array sorts without calling back into JavaScript. */
+function sortNatively(values: number[]): void {
+  if (values.length > sortSpace.length) sortSpace = new Float64Array(values.length * 2);
+  const space = sortSpace.subarray(0, values.length);
+  space.set(values);
+  space.sort();
+  for (let i = 0; i < values.length; i++) values[i] = space[i];
+}
