@@ -1,1 +1,3 @@
-export {};
+export * from './sinks/http-sink';
+export * from './sinks/pump';
+export * from './sinks/sink';
