@@ -1,5 +1,5 @@
 import type { RecordCursor } from './records';
-import type { OpenTask, RunningStage, Stage } from './stage';
+import type { Assignment, OpenTask, RunningStage, Stage } from './stage';
 
 export interface TopicSpec {
   name: string;
@@ -45,5 +45,17 @@ export interface Log {
   lag(group: string, topic: string): Promise<number[]>;
   /** Joins the stage's group, and runs a task for each partition that this process is given. */
   run(stage: Stage, openTask: OpenTask): RunningStage;
+  /** Raises a topic's number of partitions, and waits until the new ones can be used. Safe to repeat. */
+  growTopic(topic: string, partitions: number): Promise<void>;
+  /** How many processes are running the group's stage. */
+  members(group: string): Promise<number>;
+  /** One partition's state, of a stage that is stopped. */
+  readState(stage: Stage, partition: number): Promise<Map<string, Buffer>>;
+  /**
+   * Commits what `edit` puts in the state and the outbox as one transaction, on a stage that is stopped. Input
+   * positions stay, and the partition's state is marked as fitting the first input's present number of partitions.
+   */
+  rewriteState(stage: Stage, partition: number, edit: (assignment: Assignment) => void | Promise<void>): Promise<void>;
+  /** Stops the stages that still run, and ends the tails. */
   close(): Promise<void>;
 }

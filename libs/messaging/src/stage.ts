@@ -57,6 +57,8 @@ export interface Task {
    * output. Answers true if it has more to do, and is then ticked again after the commit, before any more input.
    */
   tick(tick: Tick): boolean | Promise<boolean>;
+  /** Retention removed the offsets in [fromOffset, toOffset) before they were read. The task goes on after them. */
+  gap?(topic: string, fromOffset: number, toOffset: number): void;
   close?(): void;
 }
 

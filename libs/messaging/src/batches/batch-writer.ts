@@ -1,0 +1,139 @@
+import type { RecordSink } from '../records';
+import { HEADER_BYTES, MAX_BATCH_BYTES, RECORD_COUNT } from './format';
+
+/** Below a broker's default limit, so that a topic which Tideline did not create takes the batches too. */
+const SPLIT_BYTES = 960 * 1024;
+/** Room for a record's lengths and deltas. */
+const RECORD_OVERHEAD_BYTES = 24;
+/** Room for the batch's header, and the headers of its first record. */
+const BATCH_OVERHEAD_BYTES = 1024;
+/** Up to here a loop is faster than making a view and calling into native code. */
+const SHORT_COPY_BYTES = 40;
+const NO_BYTES = Buffer.alloc(0);
+
+type Field = string | Uint8Array | null;
+
+/** Encodes records straight into batches, which `sealBatch` completes. All records of a batch share its time. */
+export class BatchWriter implements RecordSink {
+  private readonly finished: Buffer[] = [];
+  private buffer = NO_BYTES;
+  private at = HEADER_BYTES;
+  private count = 0;
+  private lastBatchBytes = 0;
+
+  /** @param tally Grows by each record's size. Writers that are committed together share one. */
+  constructor(private readonly tally: { bytes: number } = { bytes: 0 }) {}
+
+  add(key: Field, value: Field): void {
+    const keyBytes = sizeOf(key);
+    const valueBytes = sizeOf(value);
+    this.begin(keyBytes, valueBytes);
+    this.field(key, keyBytes);
+    this.field(value, valueBytes);
+    this.buffer[this.at++] = 0;
+  }
+
+  addRange(key: Uint8Array | null, bytes: Uint8Array, start: number, end: number): void {
+    if (start < 0 || end < start || end > bytes.length) throw new RangeError(`No bytes from ${start} to ${end}`);
+    const keyBytes = sizeOf(key);
+    this.begin(keyBytes, end - start);
+    this.field(key, keyBytes);
+    this.at = writeVarint(this.buffer, this.at, end - start);
+    this.copy(bytes, start, end);
+    this.buffer[this.at++] = 0;
+  }
+
+  /** Hands over the batches written so far, and starts anew. */
+  take(): Buffer[] {
+    this.finishBatch();
+    return this.finished.splice(0);
+  }
+
+  private begin(keyBytes: number, valueBytes: number): void {
+    const payloadBytes = Math.max(keyBytes, 0) + Math.max(valueBytes, 0);
+    if (this.at + payloadBytes + RECORD_OVERHEAD_BYTES > this.buffer.length) this.makeRoom(payloadBytes);
+    // The three are the attributes, the time delta and the number of headers.
+    const length = 3 + varintBytes(this.count) + varintBytes(keyBytes) + varintBytes(valueBytes) + payloadBytes;
+    const buffer = this.buffer;
+    const at = writeVarint(buffer, this.at, length);
+    buffer[at] = 0;
+    buffer[at + 1] = 0;
+    this.at = writeVarint(buffer, at + 2, this.count++);
+    this.tally.bytes += length;
+  }
+
+  private makeRoom(payloadBytes: number): void {
+    if (payloadBytes > MAX_BATCH_BYTES - BATCH_OVERHEAD_BYTES) {
+      throw new RangeError(`A record of ${payloadBytes} bytes does not fit a batch of ${MAX_BATCH_BYTES}`);
+    }
+    if (this.at + payloadBytes + RECORD_OVERHEAD_BYTES > SPLIT_BYTES) this.finishBatch();
+    const neededBytes = this.at + payloadBytes + RECORD_OVERHEAD_BYTES;
+    const roomyBytes = Math.min(SPLIT_BYTES, Math.max(neededBytes * 4, this.lastBatchBytes + 1024));
+    const grown = Buffer.allocUnsafe(Math.max(neededBytes, roomyBytes));
+    if (this.count > 0) this.buffer.copy(grown, 0, 0, this.at);
+    this.buffer = grown;
+  }
+
+  private finishBatch(): void {
+    if (this.count === 0) return;
+    this.buffer.writeInt32BE(this.count, RECORD_COUNT);
+    this.finished.push(this.buffer.subarray(0, this.at));
+    this.lastBatchBytes = this.at;
+    this.buffer = NO_BYTES;
+    this.at = HEADER_BYTES;
+    this.count = 0;
+  }
+
+  private field(field: Field, bytes: number): void {
+    this.at = writeVarint(this.buffer, this.at, bytes);
+    if (typeof field === 'string') this.at += this.buffer.write(field, this.at, bytes);
+    else if (field !== null) this.copy(field, 0, bytes);
+  }
+
+  private copy(bytes: Uint8Array, start: number, end: number): void {
+    const { buffer, at } = this;
+    const length = end - start;
+    if (length <= SHORT_COPY_BYTES) for (let i = 0; i < length; i++) buffer[at + i] = bytes[start + i];
+    else
+      buffer.set(length === bytes.length ? bytes : new Uint8Array(bytes.buffer, bytes.byteOffset + start, length), at);
+    this.at = at + length;
+  }
+}
+
+/** A copy of an unsealed batch, with these headers on its first record, which must have none yet. */
+export function withHeaders(batch: Buffer, headers: Record<string, string>): Buffer {
+  let start = HEADER_BYTES;
+  let zigzag = 0;
+  for (let shift = 0, more = true; more; shift += 7) {
+    zigzag |= (batch[start] & 0x7f) << shift;
+    more = batch[start++] > 0x7f;
+  }
+  const end = start + (zigzag >>> 1);
+  const entries = Object.entries(headers);
+  const texts = entries.flat().flatMap((text) => [varint(Buffer.byteLength(text)), Buffer.from(text)]);
+  const record = Buffer.concat([batch.subarray(start, end - 1), varint(entries.length), ...texts]);
+  return Buffer.concat([batch.subarray(0, HEADER_BYTES), varint(record.length), record, batch.subarray(end)]);
+}
+
+/** -1 for null, as the format has it. */
+export function sizeOf(field: Field): number {
+  return field === null ? -1 : typeof field === 'string' ? Buffer.byteLength(field) : field.length;
+}
+
+function varintBytes(value: number): number {
+  return value < 0x40 ? 1 : value < 0x2000 ? 2 : value < 0x100000 ? 3 : 4;
+}
+
+function writeVarint(buffer: Buffer, start: number, value: number): number {
+  let at = start;
+  let zigzag = (value << 1) ^ (value >> 31);
+  for (; zigzag > 0x7f; zigzag >>>= 7) buffer[at++] = zigzag | 0x80;
+  buffer[at] = zigzag;
+  return at + 1;
+}
+
+function varint(value: number): Buffer {
+  const bytes = Buffer.alloc(varintBytes(value));
+  writeVarint(bytes, 0, value);
+  return bytes;
+}
