@@ -7,6 +7,7 @@ export * from './config/pipeline-settings';
 export * from './config/quantities';
 export * from './config/table-settings';
 export * from './config/workflow-settings';
+export * from './embedded-database';
 export * from './errors';
 export * from './logger';
 export * from './names';

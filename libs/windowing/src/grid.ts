@@ -1,5 +1,8 @@
 import type { WindowingSpec } from './spec';
 
+/** Earlier than any event. It is finite, so that it survives arithmetic and JSON. */
+export const BEFORE_TIME_MS = -1e15;
+
 /** Where panes and windows lie. A pane is named by its start and a window by its end, in epoch milliseconds. */
 export class WindowGrid {
   readonly sizeMs: number;

@@ -1,0 +1,32 @@
+import { mkdirSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import type { RootDatabase } from 'lmdb';
+
+export interface EmbeddedDatabase {
+  root: RootDatabase;
+  /** The last user's call closes the file. */
+  release(): Promise<void>;
+}
+
+const opened = new Map<string, { root: RootDatabase; users: number }>();
+
+/**
+ * The one local database behind the embedded log and tables. A process has a single handle on it: with two, a
+ * synchronous transaction on one would wait for ever for a lock that the other holds until its callback has run.
+ */
+export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDatabase> {
+  const { open } = await import('lmdb');
+  mkdirSync(dataDir, { recursive: true });
+  const path = join(realpathSync(dataDir), 'tideline.mdb');
+  const shared = opened.get(path) ?? { root: open({ path, maxDbs: 32 }), users: 0 };
+  opened.set(path, shared);
+  shared.users++;
+  return {
+    root: shared.root,
+    async release() {
+      if (--shared.users > 0) return;
+      opened.delete(path);
+      await shared.root.close();
+    },
+  };
+}

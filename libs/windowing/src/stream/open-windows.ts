@@ -1,0 +1,207 @@
+import { BEFORE_TIME_MS, firstPaneFrom, WindowGrid } from '../grid';
+import { compareKeys, ResultFormatter } from '../result';
+import type { WindowEvent, WindowingSpec } from '../spec';
+import { PaneJournal, type StateSink } from './pane-journal';
+import { type OpenCell, type Pane, PaneTable } from './pane-table';
+import { Publisher, type WindowOutput } from './publisher';
+
+/** Input waits once this many revised results do, which bounds a commit. */
+const MAX_REVISIONS_DUE = 50_000;
+
+export interface WindowCounters {
+  counted: number;
+  duplicates: number;
+  late: number;
+  tooLate: number;
+  /** How often state met its limit. */
+  earlyHandOvers: number;
+}
+
+/** All that is stored beside the panes. */
+export interface Frontiers {
+  /** Windows that end by this are complete. */
+  completeMs: number;
+  /** Windows that end by this belong to the reconciler. Never after `completeMs`. */
+  closedMs: number;
+  sequence: number;
+  /** State records up to this one have been shown in partial results. */
+  shownSequence: number;
+  /** An early publication that is under way. */
+  showing: { afterKey: string | null } | null;
+}
+
+export interface OpenWindowsOptions {
+  pipeline: string;
+  spec: WindowingSpec;
+  maxBytes: number;
+  output: WindowOutput;
+  state: StateSink;
+  counters: WindowCounters;
+  frontiers?: Frontiers;
+}
+
+export function firstFrontiers(): Frontiers {
+  return { completeMs: BEFORE_TIME_MS, closedMs: BEFORE_TIME_MS, sequence: 0, shownSequence: 0, showing: null };
+}
+
+/**
+ * One partition's open windows. Events go in; results, cells and late events come out. It works in bounded steps:
+ * while it is `busy`, commit and call `work` instead of adding events.
+ */
+export class OpenWindows {
+  readonly grid: WindowGrid;
+  private readonly spec: WindowingSpec;
+  private readonly table: PaneTable;
+  private readonly journal: PaneJournal;
+  private readonly publisher: Publisher;
+  private readonly counters: WindowCounters;
+  private readonly at: Frontiers;
+  private lastPane: Pane | null = null;
+  private watermarkMs = BEFORE_TIME_MS;
+  /** The least watermark that would move a frontier. */
+  private dueMs = 0;
+  private shedding = false;
+
+  constructor(private readonly options: OpenWindowsOptions) {
+    this.spec = options.spec;
+    this.counters = options.counters;
+    this.at = options.frontiers ?? firstFrontiers();
+    this.grid = new WindowGrid(this.spec);
+    this.table = new PaneTable(this.spec, this.grid);
+    this.journal = new PaneJournal(this.spec, options.state, this.at.sequence);
+    this.publisher = new Publisher(this.grid, new ResultFormatter(options.pipeline, this.spec), options.output);
+    this.setDue();
+  }
+
+  get busy(): boolean {
+    return this.mustMove || this.at.showing !== null || this.publisher.revisionsDue >= MAX_REVISIONS_DUE;
+  }
+
+  get size(): { bytes: number; panes: number; series: number; unshownSeries: number } {
+    const { bytes, panes, seriesCount } = this.table;
+    return { bytes, panes: panes.length, series: seriesCount, unshownSeries: this.publisher.unshownSeries };
+  }
+
+  private get mustMove(): boolean {
+    return this.watermarkMs >= this.dueMs || this.shedding || this.table.bytes > this.options.maxBytes;
+  }
+
+  /** Reads back a state record that `PaneJournal.owns`. */
+  restore(key: string, value: Buffer): void {
+    const { shownSequence, showing } = this.at;
+    this.journal.restore(this.table, key, value, (cell, sequence) => {
+      if (sequence <= shownSequence || (showing && compareKeys(cell.series.key, showing.afterKey) <= 0)) return;
+      this.publisher.markUnshown(cell);
+    });
+  }
+
+  add(event: WindowEvent): void {
+    let pane = this.lastPane;
+    if (pane === null || event.timeMs < pane.paneMs || event.timeMs >= pane.paneMs + this.grid.paneMs) {
+      if (this.grid.lastEnd(event.timeMs) <= this.at.closedMs) {
+        // Its pane is gone, and the pane's identities with it. The reconciler counts it, or finds it a duplicate.
+        this.counters.tooLate++;
+        return this.options.output.lateEvent(event, this.at.closedMs);
+      }
+      pane = this.lastPane = this.table.paneAt(this.grid.paneOf(event.timeMs));
+    }
+    const cell = this.table.cellAt(event.key, pane);
+    if (this.spec.dedupes && !cell.admit(event)) {
+      this.counters.duplicates++;
+      return;
+    }
+    this.counters.counted++;
+    cell.add(event.values);
+    this.table.chargeEvents(pane, cell, 1);
+    if (!cell.unshown && pane.lastEndMs > this.at.completeMs) this.publisher.markUnshown(cell);
+    if (pane.firstEndMs <= this.at.completeMs) this.addLate(pane, cell, event);
+    this.journal.record(pane, cell, event);
+  }
+
+  /** A watermark below an earlier one is ignored. */
+  raiseWatermark(watermarkMs: number): void {
+    if (watermarkMs <= this.watermarkMs) return;
+    this.watermarkMs = watermarkMs;
+    if (watermarkMs >= this.dueMs) this.move();
+  }
+
+  /** Starts to publish, as `partial`, the open windows that have news. */
+  showOpenWindows(): void {
+    if (this.at.showing !== null) return;
+    this.journal.flush();
+    this.show();
+  }
+
+  /** Does what is due, until the output is full. */
+  work(): void {
+    this.move();
+    if (this.at.showing !== null) this.show();
+  }
+
+  /** Publishes revisions and writes state. What it answers must be committed with them. */
+  save(): Frontiers {
+    this.publisher.publishRevised(this.at.closedMs, this.at.completeMs);
+    this.journal.flush();
+    this.at.sequence = this.journal.sequence;
+    return this.at;
+  }
+
+  private addLate(pane: Pane, cell: OpenCell, event: WindowEvent): void {
+    const { closedMs, completeMs } = this.at;
+    if (pane.firstEndMs <= closedMs) this.counters.tooLate++;
+    if (closedMs < completeMs) {
+      this.counters.late++;
+      if (!cell.revised) this.publisher.markRevised(cell);
+    }
+    this.options.output.lateEvent(event, closedMs);
+  }
+
+  private show(): void {
+    this.at.showing = this.publisher.publishUnshown(this.at.completeMs);
+    if (this.at.showing === null) this.at.shownSequence = this.journal.sequence;
+  }
+
+  /** Moves the frontiers towards the watermark, a window at a time. Over the limit, the oldest pane goes regardless. */
+  private move(): void {
+    const { at, grid, table, options } = this;
+    // Revisions are published first: a window must not close with one outstanding.
+    if (this.mustMove) this.publisher.publishRevised(at.closedMs, at.completeMs);
+    while (this.mustMove && !options.output.full) {
+      if (!this.shedding && table.bytes > options.maxBytes && this.watermarkMs < this.dueMs) {
+        this.shedding = true;
+        this.counters.earlyHandOvers++;
+      }
+      const forcedMs = this.shedding ? table.panes[0].lastEndMs : BEFORE_TIME_MS;
+      this.completeNext(Math.max(grid.endAtOrBefore(this.watermarkMs), forcedMs));
+      this.close(Math.max(grid.endAtOrBefore(this.watermarkMs - this.spec.latenessMs), forcedMs));
+      // Half, so that the limit is not met again by the next event.
+      this.shedding &&= table.bytes > options.maxBytes / 2;
+      this.setDue();
+    }
+  }
+
+  private completeNext(throughMs: number): void {
+    const { at, grid } = this;
+    const { panes } = this.table;
+    if (throughMs <= at.completeMs) return;
+    const afterMs = grid.firstEnd(at.completeMs);
+    const pane = panes.at(firstPaneFrom(panes, afterMs - grid.sizeMs));
+    const nextMs = pane ? Math.max(afterMs, pane.firstEndMs) : Infinity;
+    if (nextMs <= throughMs) this.publisher.complete(panes, nextMs);
+    at.completeMs = Math.min(nextMs, throughMs);
+  }
+
+  private close(throughMs: number): void {
+    const closedMs = Math.min(throughMs, this.at.completeMs);
+    if (closedMs <= this.at.closedMs) return;
+    this.at.closedMs = closedMs;
+    this.lastPane = null;
+    const dropped = this.table.dropThrough(closedMs, (series) => this.publisher.forget(series));
+    for (const pane of dropped) this.journal.forget(pane);
+  }
+
+  private setDue(): void {
+    const { at, grid } = this;
+    this.dueMs = Math.min(grid.firstEnd(at.completeMs), grid.firstEnd(at.closedMs) + this.spec.latenessMs);
+  }
+}

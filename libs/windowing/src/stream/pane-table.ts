@@ -1,0 +1,146 @@
+import type { RowBatch } from '../formats/row-batch';
+import { firstPaneFrom, type WindowGrid } from '../grid';
+import type { WindowingSpec } from '../spec';
+import { Cell } from '../values/cell';
+import { MAX_RAW_VALUES } from '../values/tally';
+
+// What each part takes of the heap, about. The limit on state is held against these.
+const PANE_BYTES = 1000;
+const SERIES_BYTES = 200;
+const CELL_BYTES = 180;
+const TALLY_BYTES = 130;
+const VALUE_ARRAY_BYTES = 180;
+const VALUE_BYTES = 10;
+const IDENTITY_BYTES = 36;
+
+export class Series {
+  /** Sorted by pane. */
+  readonly cells: OpenCell[] = [];
+  /** The last window that was published for all series at once. */
+  visitedEndMs = NaN;
+
+  constructor(readonly key: string | null) {}
+}
+
+export class OpenCell extends Cell {
+  /** Whether it has events that its windows beyond the watermark have not shown yet. */
+  unshown = false;
+  /** Whether it has events that its complete windows have not shown yet. */
+  revised = false;
+  /** The key's index in the pane's journal, if `journalNumber` is the journal's. */
+  journalIndex = 0;
+  journalNumber = 0;
+
+  constructor(
+    readonly series: Series,
+    paneMs: number,
+    spec: WindowingSpec,
+  ) {
+    super(paneMs, spec.measures);
+  }
+}
+
+export class Pane {
+  readonly cells: OpenCell[] = [];
+  bytes = 0;
+  /** The events since the last commit. */
+  journal: RowBatch | null = null;
+  journalNumber = 0;
+  /** The sequence numbers of its records in the state topic, and what they cost to read back. */
+  pieces: number[] = [];
+  pieceBytes = 0;
+
+  constructor(
+    readonly paneMs: number,
+    readonly firstEndMs: number,
+    readonly lastEndMs: number,
+  ) {}
+}
+
+/** The open cells, found both by pane and by key, with an estimate of the memory that they take. */
+export class PaneTable {
+  /** Sorted. A pane without events is not there, so a gap in time costs nothing. */
+  readonly panes: Pane[] = [];
+  bytes = 0;
+  private readonly seriesByKey = new Map<string | null, Series>();
+  private readonly cellBytes: number;
+  private readonly valueBytes: number;
+  private readonly identityBytes: number;
+
+  constructor(
+    private readonly spec: WindowingSpec,
+    private readonly grid: WindowGrid,
+  ) {
+    const keeping = spec.measures.filter((measure) => measure.keepsValues).length;
+    this.cellBytes = CELL_BYTES + spec.measures.length * TALLY_BYTES + keeping * VALUE_ARRAY_BYTES;
+    this.valueBytes = keeping * VALUE_BYTES;
+    this.identityBytes = spec.dedupes ? IDENTITY_BYTES : 0;
+  }
+
+  get seriesCount(): number {
+    return this.seriesByKey.size;
+  }
+
+  paneAt(paneMs: number): Pane {
+    const at = firstPaneFrom(this.panes, paneMs);
+    if (at < this.panes.length && this.panes[at].paneMs === paneMs) return this.panes[at];
+    const pane = new Pane(paneMs, this.grid.firstEnd(paneMs), this.grid.lastEnd(paneMs));
+    this.panes.splice(at, 0, pane);
+    this.charge(pane, PANE_BYTES);
+    return pane;
+  }
+
+  cellAt(key: string | null, pane: Pane): OpenCell {
+    const series = this.seriesByKey.get(key) ?? this.addSeries(key);
+    const { cells } = series;
+    if (cells.length > 0 && cells[cells.length - 1].paneMs === pane.paneMs) return cells[cells.length - 1];
+    const at = firstPaneFrom(cells, pane.paneMs);
+    if (at < cells.length && cells[at].paneMs === pane.paneMs) return cells[at];
+    const cell = new OpenCell(series, pane.paneMs, this.spec);
+    if (at === cells.length) cells.push(cell);
+    else cells.splice(at, 0, cell);
+    pane.cells.push(cell);
+    this.charge(pane, this.cellBytes);
+    return cell;
+  }
+
+  /** Accounts for the cell's last `events` events. Values stop costing memory once a sketch takes them. */
+  chargeEvents(pane: Pane, cell: OpenCell, events: number): void {
+    const raw = Math.max(0, Math.min(events, MAX_RAW_VALUES - (cell.count - events)));
+    this.charge(pane, raw * this.valueBytes + events * this.identityBytes);
+  }
+
+  /** Takes out the panes that lie in no window after `endMs`, and the series that have no other. */
+  dropThrough(endMs: number, onSeriesGone: (series: Series) => void): Pane[] {
+    let count = 0;
+    while (count < this.panes.length && this.panes[count].lastEndMs <= endMs) count++;
+    const dropped = count === 0 ? [] : this.panes.splice(0, count);
+    for (const pane of dropped) {
+      this.bytes -= pane.bytes;
+      for (const { series } of pane.cells) {
+        series.cells.shift();
+        if (series.cells.length > 0) continue;
+        this.seriesByKey.delete(series.key);
+        this.bytes -= seriesBytes(series.key);
+        onSeriesGone(series);
+      }
+    }
+    return dropped;
+  }
+
+  private addSeries(key: string | null): Series {
+    const series = new Series(key);
+    this.seriesByKey.set(key, series);
+    this.bytes += seriesBytes(key);
+    return series;
+  }
+
+  private charge(pane: Pane, bytes: number): void {
+    pane.bytes += bytes;
+    this.bytes += bytes;
+  }
+}
+
+function seriesBytes(key: string | null): number {
+  return SERIES_BYTES + (key?.length ?? 0) * 2;
+}
