@@ -7,3 +7,7 @@ export * from './http/load-api';
 export { HttpProblem } from './http/problem';
 export * from './service';
 export * from './version';
+export type { Urls } from './runtime/host';
+export type { Port, ServerName } from './runtime/listen';
+export * from './runtime/load-runtime';
+export * from './runtime/platform';

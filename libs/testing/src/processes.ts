@@ -1,1 +1,3 @@
-export {};
+export * from './processes/command';
+export * from './processes/tenant';
+export * from './processes/drop-tenant';

@@ -1,0 +1,38 @@
+import { createLogger, loadConfig } from '@tideline/commons';
+import { compilePipelines } from '@tideline/pipelines';
+import type { Platform } from '@tideline/service';
+import { taxiCode } from '@tideline/taxi-analytics';
+import { DEFAULT_DATA_DIR } from './options';
+
+export type Tenant = Pick<Platform, 'config' | 'pipelines'>;
+
+/** The values of `configOption()` and `dataOption()`. */
+export interface TenantFlags {
+  config?: string;
+  data?: string;
+}
+
+/** The configuration and its pipelines, both checked. */
+export function loadTenant(configPath?: string): Tenant {
+  const config = loadConfig(configPath);
+  return { config, pipelines: compilePipelines(config, { taxi: taxiCode }) };
+}
+
+/** Lends a command the back end that the environment selects. */
+export async function withPlatform<T>(
+  flags: TenantFlags,
+  needs: { tables: boolean },
+  use: (platform: Platform) => Promise<T>,
+): Promise<T> {
+  const tenant = loadTenant(flags.config);
+  const { chooseBackEnd, closePlatform, openPlatform } = await import('@tideline/service');
+  const { env } = process;
+  chooseBackEnd(env, needs.tables);
+  const logger = createLogger({ tenant: tenant.config.tenant });
+  const platform = await openPlatform({ ...tenant, env, logger, dataDir: flags.data ?? DEFAULT_DATA_DIR });
+  try {
+    return await use(platform);
+  } finally {
+    await closePlatform(platform);
+  }
+}

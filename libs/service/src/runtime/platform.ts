@@ -1,0 +1,52 @@
+import { InputError, messageOf, retry } from '@tideline/commons';
+import type { Platform, Service } from '../service';
+
+export interface PlatformOptions extends Omit<Platform, 'log' | 'tables'> {
+  /** Where the embedded back end keeps its database. */
+  dataDir: string;
+}
+
+/** Which back end the environment selects. Half a cluster is refused: results would go where nobody looks for them. */
+export function chooseBackEnd(env: NodeJS.ProcessEnv, usesTables: boolean): 'embedded' | 'cluster' {
+  if (!env.KAFKA_BROKERS && !env.CASSANDRA_CONTACT_POINTS) return 'embedded';
+  const refuse = (set: string, missing: string): InputError =>
+    new InputError(`${set} is set but ${missing} is not: set both for a cluster, or neither for the embedded back end`);
+  if (!env.KAFKA_BROKERS) throw refuse('CASSANDRA_CONTACT_POINTS', 'KAFKA_BROKERS');
+  if (!env.CASSANDRA_CONTACT_POINTS && usesTables) throw refuse('KAFKA_BROKERS', 'CASSANDRA_CONTACT_POINTS');
+  return 'cluster';
+}
+
+export async function openPlatform({ dataDir, ...rest }: PlatformOptions): Promise<Platform> {
+  // Imported late, so that telemetry can start first.
+  const [{ createLog }, { createTables }] = await Promise.all([
+    import('@tideline/messaging'),
+    import('@tideline/storage'),
+  ]);
+  const { env, logger, config } = rest;
+  return {
+    ...rest,
+    log: createLog({ env, dataDir, logger }),
+    tables: createTables({ env, tenant: config.tenant, dataDir, logger }),
+  };
+}
+
+export async function closePlatform({ log, tables }: Platform): Promise<void> {
+  await Promise.all([log.close(), tables.close()]);
+}
+
+/** Runs every service's migrations. A server that is down is tried again, and named, until `signal` aborts or `onWait` throws. */
+export async function migrateServices(
+  services: readonly Service[],
+  platform: Platform,
+  signal: AbortSignal | undefined,
+  onWait?: (reason: string) => void,
+): Promise<void> {
+  const onRetry = (error: unknown): void => {
+    platform.logger.warn(`${messageOf(error)}; trying again`);
+    onWait?.(messageOf(error));
+  };
+  for (const service of services) {
+    const policy = { attempts: Infinity, firstDelayMs: 500, maxDelayMs: 5000, signal, onRetry };
+    await retry(async () => service.migrate?.(platform), policy);
+  }
+}

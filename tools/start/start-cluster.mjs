@@ -1,0 +1,6 @@
+// `npm run start:cluster`: installs and builds, and then hands over to the part that needs what was installed.
+import { ensureBuilt } from './ensure-built.mjs';
+
+const bin = ensureBuilt();
+const { require: load } = await import('tsx/cjs/api');
+await load('./cluster.ts', import.meta.url).runClusterDemo(bin);
