@@ -1,1 +1,5 @@
-export {};
+export type { ObjectStore } from './objects/object-store';
+export * from './objects/open-object-store';
+export * from './publisher/batch-writer';
+export { type Failure, PublishError } from './publisher/ledger';
+export * from './publisher/publisher';

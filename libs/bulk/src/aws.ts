@@ -1,0 +1,34 @@
+import { InputError, messageOf, UnavailableError } from '@tideline/commons';
+
+export interface AwsError extends Error {
+  code?: string;
+  $retryable?: object;
+  $metadata?: { httpStatusCode?: number; clockSkewCorrected?: boolean };
+}
+
+const TRANSIENT_NAMES = /Throttl|ThroughputExceeded|RequestLimitExceeded|SlowDown|Timeout|TransactionConflict/;
+const TRANSIENT_CODES = /^(ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|ENOTFOUND|EAI_AGAIN)/;
+
+/**
+ * Callers retry, so the SDK must not as well. It also sets no time limit by default: a silent server would hold a
+ * call for ever. Endpoint, region and credentials are left to the SDK's standard settings.
+ */
+export function clientSettings(maxSockets: number): { maxAttempts: number; requestHandler: object } {
+  const limits = { connectionTimeout: 10_000, socketTimeout: 60_000 };
+  return { maxAttempts: 1, requestHandler: { ...limits, httpAgent: { maxSockets }, httpsAgent: { maxSockets } } };
+}
+
+/** An `UnavailableError` if the same call may succeed later, otherwise an `InputError`. Both name the subject. */
+export function explainAwsError(subject: string, cause: unknown): Error {
+  const { name, code = '', $retryable, $metadata } = cause as AwsError;
+  const status = $metadata?.httpStatusCode ?? 0;
+  const transient =
+    status >= 500 ||
+    status === 429 ||
+    Boolean($retryable ?? $metadata?.clockSkewCorrected) ||
+    TRANSIENT_NAMES.test(name) ||
+    TRANSIENT_CODES.test(code);
+  const hint = messageOf(cause) === 'Region is missing' ? '; set AWS_REGION' : '';
+  const message = `${subject}: ${name === 'Error' ? '' : `${name}: `}${messageOf(cause) || code}${hint}`;
+  return transient ? new UnavailableError(message, { cause }) : new InputError(message, { cause });
+}
