@@ -1,10 +1,13 @@
 const { compilerOptions } = require('./tsconfig.base.json');
 
+/** Published only as ES modules, which jest cannot load on Node 20 until they are transformed. */
+const ESM_PACKAGES = ['@marcbachmann/cel-js', 'hyparquet', 'hyparquet-compressors', 'hyparquet-writer', 'hysnappy'];
+
 const shared = {
   testEnvironment: 'node',
   roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/tools'],
   transform: {
-    '\\.ts$': [
+    '\\.(ts|m?js)$': [
       '@swc/jest',
       {
         jsc: {
@@ -15,6 +18,7 @@ const shared = {
       },
     ],
   },
+  transformIgnorePatterns: [`/node_modules/(?!(${ESM_PACKAGES.join('|')})/)`],
   moduleNameMapper: Object.fromEntries(
     Object.entries(compilerOptions.paths).map(([name, [path]]) => [`^${name}$`, `<rootDir>/${path}`]),
   ),
