@@ -1,1 +1,1 @@
-export {};
+export { taxiCode } from './trips/taxi-code';

@@ -1,1 +1,12 @@
+export { compilePipelines } from './compiling/compile-pipelines';
+export type { FieldType, FieldValues } from './fields/field-values';
+export { identityOf } from './fields/identity';
+export { foldName, inputNames } from './fields/input-names';
+export * from './limits';
 export * from './pipeline';
+export * from './pipeline-code';
+export * from './rejections/rejection-writer';
+export { unreadableRecord } from './rejections/unreadable-record';
+export * from './time/numeric-time';
+export * from './time/time-text';
+export * from './time/time-zone';

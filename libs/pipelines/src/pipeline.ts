@@ -1,5 +1,5 @@
 import type { PipelineSettings, PipelineTopics } from '@tideline/commons';
-import type { Table } from '@tideline/storage';
+import type { RowTable } from '@tideline/tenant-tables';
 import type { WindowEvent, WindowingSpec } from '@tideline/windowing';
 
 export type Verdict = 'accepted' | 'filtered' | 'rejected';
@@ -7,7 +7,7 @@ export type ErrorType = 'input_deserialization_error' | 'processing_error';
 
 /** Reads, checks and derives one event at a time. Its fields describe the last event, and are reused for the next. */
 export interface EventDecoder {
-  /** One JSON object in `bytes[start, end)`. Never throws for bad input. */
+  /** One JSON object in `bytes[start, end)`. `start` is -1 for a null value. Never throws for bad input. */
   decode(bytes: Buffer, start: number, end: number, arrivalMs: number): Verdict;
   /** The same for a record that is already parsed, such as a file's row. */
   decodeRecord(record: unknown, arrivalMs: number): Verdict;
@@ -16,6 +16,8 @@ export interface EventDecoder {
   /** After `rejected`. */
   readonly errorType: ErrorType;
   readonly reason: string;
+  /** After `rejected`: the row that an `unreadableRecord` stands for. Null for any other record. */
+  readonly originalText: string | null;
   /** After `accepted`, in a pipeline with a `rowTable`: the event's row, as a record of the rows topic. */
   row(): string;
 }
@@ -24,6 +26,8 @@ export interface EventDecoder {
 export interface Pipeline {
   tenant: string;
   name: string;
+  /** The service that runs it: `aggregator`, unless its code says otherwise. */
+  service: string;
   settings: PipelineSettings;
   topics: PipelineTopics;
   windowing: WindowingSpec;
@@ -31,6 +35,6 @@ export interface Pipeline {
   /** A hash of every setting that gives stored state its meaning. */
   fingerprint: string;
   /** Where its events are stored, if they are. */
-  rowTable?: Table;
+  rowTable?: RowTable;
   createDecoder(): EventDecoder;
 }

@@ -3,6 +3,8 @@ import { byteSize, duration, positiveDuration } from './quantities';
 
 const fieldType = z.enum(['string', 'number', 'integer', 'boolean', 'time']);
 
+const scalar = z.union([z.string(), z.number(), z.boolean()]);
+
 const fieldDetails = z.strictObject({
   type: fieldType.describe('What the field holds.'),
   from: z
@@ -10,7 +12,8 @@ const fieldDetails = z.strictObject({
     .optional()
     .describe('Its name or names in the input; a dotted path reaches into nested JSON.'),
   optional: z.boolean().optional().describe('Read a missing or empty value as null, and keep the event.'),
-  default: z.union([z.string(), z.number(), z.boolean()]).optional().describe('Stands in for a missing value.'),
+  default: scalar.optional().describe('Stands in for a missing value.'),
+  codes: z.record(z.string(), scalar).optional().describe('Words in the input, in any case, and what each stands for.'),
   min: z.number().optional().describe('A smaller number is rejected.'),
   max: z.number().optional().describe('A larger number is rejected.'),
   unit: z.enum(['s', 'ms', 'us', 'ns']).optional().describe('The unit of a numeric time; by default told by its size.'),

@@ -1,0 +1,22 @@
+import type { PipelineCode } from '@tideline/pipelines';
+import { TripMeasures } from './trip-measures';
+import { TripRows, TRIPS_TABLE } from './trip-rows';
+
+/** What `taxi` does beyond its settings, which are among the built-in pipelines. */
+export const taxiCode: PipelineCode = {
+  service: 'taxi-analytics',
+  version: 1,
+  requires: {
+    tpep_pickup_datetime: 'time',
+    tpep_dropoff_datetime: 'time',
+    trip_distance: 'number',
+    fare_amount: 'number',
+  },
+  computes: { distance_km: 'number', driving_time: 'number', driving_time_per_km: 'number', fare_per_km: 'number' },
+  rowTable: TRIPS_TABLE,
+  create(context) {
+    const measures = new TripMeasures(context);
+    const rows = new TripRows(context);
+    return { compute: () => measures.compute(), row: (arrivalMs) => rows.row(arrivalMs) };
+  },
+};

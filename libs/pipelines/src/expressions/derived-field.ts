@@ -1,0 +1,31 @@
+import type { FieldValues, Slot } from '../fields/field-values';
+import { type Rejection, show, unusable } from '../rejections/rejection';
+import { MAX_TIME_MS, MIN_TIME_MS } from '../time/calendar';
+import { type Expression, Failure } from './expression';
+
+export interface DerivedField {
+  slot: Slot;
+  expression: Expression;
+}
+
+/** Computes the field into its slot. Answers why it cannot, or null. */
+export function derive({ slot, expression }: DerivedField, values: FieldValues): Rejection | null {
+  const value = expression.evaluate(values);
+  if (value instanceof Failure) return unusable(`${slot.name} cannot be derived: ${value.cause}`);
+  const number = asNumber(value, slot);
+  const text = typeof value === 'string' ? value : null;
+  if (value !== null && text === null && !Number.isFinite(number)) {
+    return unusable(`${slot.name} cannot be derived: it comes to ${show(value)}`);
+  }
+  values.numbers[slot.index] = number + 0;
+  values.texts[slot.index] = text;
+  return null;
+}
+
+function asNumber(value: unknown, { type }: Slot): number {
+  if (typeof value === 'number') return value;
+  if (value instanceof Date) return value.getTime() >= MIN_TIME_MS && value.getTime() <= MAX_TIME_MS ? +value : NaN;
+  // CEL's unsigned integers are objects.
+  const isUnsigned = type === 'number' && typeof value === 'object' && value !== null;
+  return typeof value === 'bigint' || typeof value === 'boolean' || isUnsigned ? Number(value) : NaN;
+}

@@ -1,0 +1,128 @@
+import { type ASTNode, Environment, parse, type ParseResult } from '@marcbachmann/cel-js';
+import { InputError, messageOf } from '@tideline/commons';
+import type { FieldValues, Slot } from '../fields/field-values';
+
+const TIMESTAMP = 'google.protobuf.Timestamp';
+const CEL_TYPES: Record<Slot['type'], string> = {
+  string: 'string',
+  number: 'double',
+  integer: 'double',
+  boolean: 'bool',
+  time: TIMESTAMP,
+  any: 'dyn',
+};
+
+/** What `evaluate` answers when the expression has no value for an event. */
+export class Failure {
+  constructor(readonly cause: string) {}
+}
+
+/** A CEL expression over a pipeline's fields. The library walks its tree: no code is generated. */
+export class Expression {
+  /** The CEL type of its value. */
+  readonly type: string;
+  readonly inputs: readonly Slot[];
+  private readonly program: ParseResult;
+  private readonly context = new Map<string, unknown>();
+
+  /** Throws an `InputError` that says what is wrong with `source`. */
+  constructor(source: string, slots: ReadonlyMap<string, Slot>) {
+    this.inputs = namesIn(source).flatMap((name) => slots.get(name) ?? []);
+    try {
+      const environment = numericEnvironment();
+      for (const { name, type, nullable } of this.inputs) {
+        environment.registerVariable(name, nullable ? 'dyn' : CEL_TYPES[type]);
+      }
+      this.program = environment.parse(withLooseBranches(source));
+      const { error, type = 'dyn' } = this.program.check();
+      if (error) throw error;
+      this.type = type;
+    } catch (error) {
+      throw new InputError(summaryOf(error), { cause: error });
+    }
+  }
+
+  /** As in SQL, an expression that fails on a null field is null. */
+  evaluate(values: FieldValues): unknown {
+    let metNull = false;
+    for (const slot of this.inputs) {
+      const number = values.numbers[slot.index];
+      const value = slot.type === 'time' && !Number.isNaN(number) ? new Date(number) : values.get(slot);
+      metNull ||= value === null;
+      this.context.set(slot.name, value);
+    }
+    try {
+      return this.program(this.context);
+    } catch (error) {
+      return metNull ? null : new Failure(summaryOf(error));
+    }
+  }
+}
+
+/** The type of the field that holds a value of this CEL type, if one can. */
+export function fieldTypeOf(celType: string): Slot['type'] | undefined {
+  if (celType === 'int' || celType === 'uint') return 'number';
+  return (['string', 'number', 'boolean', 'time', 'any'] as const).find((type) => CEL_TYPES[type] === celType);
+}
+
+/** The variables that an expression names. Throws an `InputError` if it cannot be parsed. */
+export function namesIn(source: string): string[] {
+  try {
+    return [...new Set(nodesOf(parse(source).ast).flatMap((node) => (node.op === 'id' ? [node.args] : [])))];
+  } catch (error) {
+    throw new InputError(summaryOf(error), { cause: error });
+  }
+}
+
+/** CEL keeps `2` and `2.0` apart, and would refuse `cpuUsage * 2`. Here they mix, and the result is a double. */
+function numericEnvironment(): Environment {
+  const environment = new Environment({ homogeneousAggregateLiterals: false });
+  const arithmetic: Record<string, (left: number, right: number) => number> = {
+    '+': (left, right) => left + right,
+    '-': (left, right) => left - right,
+    '*': (left, right) => left * right,
+    '/': (left, right) => left / right,
+    '%': (left, right) => left % right,
+  };
+  for (const [operator, apply] of Object.entries(arithmetic)) {
+    const mixed = (left: number | bigint, right: number | bigint): number => apply(Number(left), Number(right));
+    environment.registerOperator(`double ${operator} int: double`, mixed);
+    environment.registerOperator(`int ${operator} double: double`, mixed);
+  }
+  return environment
+    .registerOperator('double % double: double', arithmetic['%'])
+    .registerOperator('double == int', (left: number, right: bigint) => left === Number(right))
+    .registerOperator('double in list<int>', (item: number, list: bigint[]) => list.some((n) => Number(n) === item))
+    .registerFunction('abs(double): double', Math.abs)
+    .registerFunction('floor(double): double', Math.floor)
+    .registerFunction('ceil(double): double', Math.ceil)
+    .registerFunction('round(double): double', Math.round)
+    .registerFunction('sqrt(double): double', Math.sqrt);
+}
+
+/** CEL wants both branches of `x > 0 ? x : 0` to have one type. A literal `0` or `null` is loosened with `dyn`. */
+function withLooseBranches(source: string): string {
+  const isLoose = (node: ASTNode): boolean =>
+    node.op === 'value' && (node.args === null || typeof node.args === 'bigint');
+  return nodesOf(parse(source).ast)
+    .flatMap((node) => (node.op === '?:' ? node.args.slice(1) : []))
+    .map((branch) => (branch.op === '-_' ? branch.args : branch))
+    .filter(isLoose)
+    .sort((a, b) => b.start - a.start)
+    .reduce(
+      (text, { start, end }) => `${text.slice(0, start)}dyn(${text.slice(start, end)})${text.slice(end)}`,
+      source,
+    );
+}
+
+function nodesOf(tree: unknown): ASTNode[] {
+  if (Array.isArray(tree)) return tree.flatMap(nodesOf);
+  if (typeof tree !== 'object' || tree === null || !('op' in tree)) return [];
+  const node = tree as ASTNode;
+  return [node, ...nodesOf(node.args)];
+}
+
+/** The library's messages go on to draw the expression. */
+function summaryOf(error: unknown): string {
+  return messageOf(error).split('\n')[0].slice(0, 300);
+}

@@ -1,0 +1,141 @@
+import type { FieldSettings } from '@tideline/commons';
+import { type Rejection, show, unreadable, unusable } from '../rejections/rejection';
+import { MAX_TIME_MS, MIN_TIME_MS } from '../time/calendar';
+import { numericTimeMs } from '../time/numeric-time';
+import { type DateOrder, parseTimeText } from '../time/time-text';
+import type { TimeZone } from '../time/time-zone';
+import type { FieldType, FieldValues } from './field-values';
+
+/** Decimal only: `Number` alone would also take hexadecimal, `Infinity` and the empty string. */
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+/** How R, pandas, spreadsheets and database dumps write that there is no value. In a string field they are text. */
+const NO_VALUE = new Set(['', 'na', 'n/a', '#n/a', 'nan', 'null', 'none', '\\n']);
+const BOOLEANS = new Map([
+  ...['true', 't', 'yes', 'y'].map((word) => [word, 1] as const),
+  ...['false', 'f', 'no', 'n'].map((word) => [word, 0] as const),
+]);
+const EXPECTED: Record<FieldType, string> = {
+  string: 'text',
+  number: 'a number',
+  integer: 'a whole number',
+  boolean: 'true or false',
+  time: 'a time',
+};
+
+export interface TimeSettings {
+  zone: TimeZone;
+  dateOrder?: DateOrder;
+}
+
+/** Puts one declared field's input into its slot. Each `read` answers why it cannot, or null. */
+export class FieldReader {
+  readonly type: FieldType;
+  /** Words that stand for a value, in lower case. */
+  readonly codes: Map<string, string | number | boolean> | null;
+  private readonly min: number;
+  private readonly max: number;
+  private readonly unit: FieldSettings['unit'];
+  private readonly missing: Rejection;
+
+  constructor(
+    private readonly name: string,
+    private readonly settings: FieldSettings,
+    private readonly slot: number,
+    private readonly values: FieldValues,
+    private readonly times: TimeSettings,
+  ) {
+    this.type = settings.type;
+    this.min = settings.min ?? -Infinity;
+    this.max = settings.max ?? Infinity;
+    this.unit = settings.unit;
+    const codes = Object.entries(settings.codes ?? {});
+    this.codes = codes.length > 0 ? new Map(codes.map(([code, value]) => [code.trim().toLowerCase(), value])) : null;
+    this.missing = unreadable(`${name} is missing or empty`);
+  }
+
+  read(input: unknown): Rejection | null {
+    if (input === undefined || input === null) return this.readNothing();
+    const coded = typeof input === 'object' ? undefined : this.codes?.get(String(input).trim().toLowerCase());
+    return this.readValue(coded ?? input);
+  }
+
+  readNothing(): Rejection | null {
+    if (this.settings.default !== undefined) return this.readValue(this.settings.default, true);
+    if (!this.settings.optional) return this.missing;
+    this.values.numbers[this.slot] = NaN;
+    this.values.texts[this.slot] = null;
+    return null;
+  }
+
+  /** For a field of any type but `string`. */
+  readNumber(number: number): Rejection | null {
+    if (this.type === 'time') return this.readTime(numericTimeMs(number, this.unit), 0);
+    if (this.type === 'number' ? !Number.isFinite(number) : !this.isWhole(number)) return this.notWhole(number);
+    if (number < this.min) return unusable(`${this.name} is ${number}, below its min of ${this.min}`);
+    if (number > this.max) return unusable(`${this.name} is ${number}, above its max of ${this.max}`);
+    // Adding zero turns -0 into 0, so that equal values have equal bits.
+    this.values.numbers[this.slot] = number + 0;
+    return null;
+  }
+
+  /** For a `time` field. A null offset stands for the pipeline's zone. */
+  readTime(wallMs: number, offsetMs: number | null): Rejection | null {
+    const timeMs = offsetMs === null ? this.times.zone.earlierMs(wallMs) : wallMs - offsetMs;
+    if (!(timeMs >= MIN_TIME_MS && timeMs <= MAX_TIME_MS)) {
+      return unreadable(`${this.name} is ${timeMs} ms from 1970, outside the years 0001 to 9999`);
+    }
+    this.values.numbers[this.slot] = timeMs + 0;
+    this.values.laterTimes[this.slot] = offsetMs === null ? this.times.zone.laterMs(wallMs) : timeMs;
+    return null;
+  }
+
+  private readValue(input: unknown, isDefault = false): Rejection | null {
+    if (this.type === 'string') return this.readString(input);
+    if (typeof input === 'number') return this.readNumber(input);
+    if (typeof input === 'string') return this.readText(input, isDefault);
+    if (typeof input === 'bigint') return this.readNumber(Number(input));
+    if (typeof input === 'boolean' && this.type === 'boolean') return this.readNumber(Number(input));
+    if (input instanceof Date && this.type === 'time') return this.readTime(input.getTime(), 0);
+    return this.wrong(input);
+  }
+
+  private readString(input: unknown): Rejection | null {
+    if (typeof input === 'object') return this.wrong(input);
+    // JSON has already rounded such a number, and two long ids would become one.
+    if (typeof input === 'number' && !(Math.abs(input) <= Number.MAX_SAFE_INTEGER)) {
+      return unreadable(`${this.name} is ${input}, too large to be read exactly: put it in quotes`);
+    }
+    this.values.texts[this.slot] = String(input);
+    return null;
+  }
+
+  private readText(input: string, isDefault: boolean): Rejection | null {
+    const text = input.trim();
+    if (DECIMAL.test(text)) return this.readNumber(Number(text));
+    if (text.length <= 5) {
+      const word = text.toLowerCase();
+      const mayBeMissing = this.settings.optional === true || this.settings.default !== undefined;
+      if (mayBeMissing && !isDefault && NO_VALUE.has(word)) return this.readNothing();
+      const truth = this.type === 'boolean' ? BOOLEANS.get(word) : undefined;
+      if (truth !== undefined) return this.readNumber(truth);
+    }
+    if (this.type !== 'time') return this.wrong(input);
+    const time = parseTimeText(text, this.times.dateOrder);
+    if (time === 'unreadable') return this.wrong(input);
+    if (time !== 'ambiguous') return this.readTime(time.wallMs, time.offsetMs);
+    return unreadable(`${this.name} is ${show(input)}, which may be day-first or month-first: set dateOrder`);
+  }
+
+  private isWhole(number: number): boolean {
+    return this.type === 'boolean' ? number === 0 || number === 1 : Number.isSafeInteger(number);
+  }
+
+  private notWhole(number: number): Rejection {
+    if (this.type !== 'integer' || !Number.isInteger(number)) return this.wrong(number);
+    return unreadable(`${this.name} is ${number}, too large to be read exactly: declare it as a string`);
+  }
+
+  private wrong(input: unknown): Rejection {
+    return unreadable(`${this.name} is ${show(input)}, not ${EXPECTED[this.type]}`);
+  }
+}

@@ -1,0 +1,97 @@
+import { isUtf8 } from 'node:buffer';
+import type { RecordSink } from '@tideline/messaging';
+import { MAX_MESSAGE_BYTES } from '../limits';
+import type { ErrorType, EventDecoder, Pipeline } from '../pipeline';
+
+/** A record of the errors topic. */
+export interface ErrorRecord {
+  tenant_id: string;
+  error_type: ErrorType;
+  /** The original record; empty if it had no value. */
+  message: string;
+  /** Present if `message` holds only the first `MAX_MESSAGE_BYTES`. */
+  truncated?: true;
+  /** The original bytes, if they are not UTF-8 and so `message` cannot be exact. */
+  message_base64?: string;
+  reason: string;
+  pipeline: string;
+  partition: number;
+  offset: number;
+  /** When it was rejected. */
+  time: string;
+}
+
+type Rejected = Pick<EventDecoder, 'errorType' | 'reason' | 'originalText'>;
+
+/** Room for a message in which every byte takes six, its base64, and the rest. Sinks copy, so writers share it. */
+const out = Buffer.allocUnsafeSlow(8 * MAX_MESSAGE_BYTES + 65_536);
+const MAX_REASON_LENGTH = 4000;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+
+/** Writes `ErrorRecord`s. Half of a stream may be broken, so the original goes from bytes to bytes, with no string. */
+export class RejectionWriter {
+  private readonly heads: Record<ErrorType, Buffer>;
+  private readonly source: string;
+  private tailMs = NaN;
+  private tail = '';
+
+  constructor(
+    pipeline: Pick<Pipeline, 'tenant' | 'name'>,
+    private readonly sink: RecordSink,
+    partition: number,
+  ) {
+    const head = (type: ErrorType): Buffer =>
+      Buffer.from(`{"tenant_id":${JSON.stringify(pipeline.tenant)},"error_type":"${type}","message":`);
+    this.heads = {
+      input_deserialization_error: head('input_deserialization_error'),
+      processing_error: head('processing_error'),
+    };
+    this.source = `,"pipeline":${JSON.stringify(pipeline.name)},"partition":${partition},"offset":`;
+  }
+
+  /** For the record in `bytes[start, end)` that `decoder` has just rejected. `start` is -1 for a null value. */
+  write(decoder: Rejected, bytes: Buffer, start: number, end: number, offset: number, nowMs: number): void {
+    const head = this.heads[decoder.errorType];
+    out.set(head);
+    let at: number;
+    if (decoder.originalText === null) {
+      at = putMessage(head.length, bytes, start, start < 0 ? start : end);
+    } else {
+      const original = Buffer.from(decoder.originalText);
+      at = putMessage(head.length, original, 0, original.length);
+    }
+    if (nowMs !== this.tailMs) {
+      this.tailMs = nowMs;
+      this.tail = `,"time":"${new Date(nowMs).toISOString()}"}`;
+    }
+    const reason = JSON.stringify(decoder.reason.slice(0, MAX_REASON_LENGTH));
+    at += out.write(`,"reason":${reason}${this.source}${offset}${this.tail}`, at);
+    this.sink.addRange(null, out, 0, at);
+  }
+}
+
+function putMessage(from: number, bytes: Buffer, start: number, end: number): number {
+  let stop = Math.min(end, start + MAX_MESSAGE_BYTES);
+  // Cut between characters.
+  for (let steps = 0; steps < 3 && stop < end && (bytes[stop] & 0xc0) === 0x80; steps++) stop--;
+  let at = from;
+  let allBits = 0;
+  out[at++] = QUOTE;
+  for (let i = start; i < stop; i++) {
+    const byte = bytes[i];
+    allBits |= byte;
+    if (byte < 0x20) {
+      at += out.write(`\\u${byte.toString(16).padStart(4, '0')}`, at, 'latin1');
+      continue;
+    }
+    if (byte === QUOTE || byte === BACKSLASH) out[at++] = BACKSLASH;
+    out[at++] = byte;
+  }
+  out[at++] = QUOTE;
+  if (allBits >= 0x80 && !isUtf8(bytes.subarray(start, stop))) {
+    const lossy = JSON.stringify(bytes.toString('utf8', start, stop));
+    at = from + out.write(`${lossy},"message_base64":"${bytes.toString('base64', start, stop)}"`, from);
+  }
+  return stop < end ? at + out.write(',"truncated":true', at) : at;
+}

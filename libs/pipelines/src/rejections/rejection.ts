@@ -1,0 +1,28 @@
+import type { ErrorType } from '../pipeline';
+
+/** A plain value, never thrown: an exception would cost more than ten good events. */
+export interface Rejection {
+  errorType: ErrorType;
+  reason: string;
+}
+
+/** The record cannot be read as an event. */
+export function unreadable(reason: string): Rejection {
+  return { errorType: 'input_deserialization_error', reason };
+}
+
+/** The event can be read, but not used. */
+export function unusable(reason: string): Rejection {
+  return { errorType: 'processing_error', reason };
+}
+
+const MAX_SHOWN = 80;
+
+/** A user's value, short enough for a reason. */
+export function show(value: unknown): string {
+  if (typeof value === 'string') {
+    return value.length > MAX_SHOWN ? `${JSON.stringify(value.slice(0, MAX_SHOWN))}...` : JSON.stringify(value);
+  }
+  if (typeof value !== 'object' || value === null) return String(value);
+  return Array.isArray(value) ? 'an array' : 'an object';
+}
