@@ -1,1 +1,11 @@
+export * from './cassandra/cql';
+export { PackedRows } from './cassandra/packed-rows';
+export { readColumns } from './cassandra/schema';
+export type { CassandraSession } from './cassandra/session';
+export * from './cassandra/settings';
+export * from './clock';
+export * from './create-tables';
+export { MAX_TTL_SECONDS } from './layout';
+export * from './migrations';
 export * from './tables';
+export { valueBytes } from './value-bytes';

@@ -16,7 +16,7 @@ export interface Table {
 }
 
 export interface Write {
-  /** A column that is left out keeps its value. */
+  /** A column that is left out keeps its value. Static columns can be written with the partition key alone. */
   row: Row;
   /** Of two writes to a row the higher version wins, whichever comes last. By default the clock, in microseconds. */
   version?: number;
@@ -51,14 +51,16 @@ export interface Page {
  * when the store cannot answer for now.
  */
 export interface Tables {
-  /** Creates the table if it is missing. */
+  /** Creates the table if it is missing, and adds missing columns. Refuses other keys or types than it has. */
   ensure(table: Table): Promise<void>;
   /** Resolves once all are stored. Writes to one partition travel together, with bounded size and concurrency. */
   write(table: Table, writes: readonly Write[]): Promise<void>;
-  /** A page holds `limit` rows unless it is the last. */
+  /** A page holds `limit` rows unless it is the last, which may be empty. */
   read(table: Table, options: ReadOptions): Promise<Page>;
   /** Deletes the rows' values up to `version`, by default the clock. A later write at or below it is lost too. */
   remove(table: Table, slice: Slice, version?: number): Promise<void>;
+  /** For a readiness probe: resolves when the store answers, and has the tenant's keyspace if it needs one. */
+  ping(): Promise<void>;
   close(): Promise<void>;
 }
 

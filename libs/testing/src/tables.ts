@@ -1,1 +1,51 @@
-export {};
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { keyspaceName, silentLogger } from '@tideline/commons';
+import {
+  type CassandraSession,
+  cassandraSettings,
+  createTables,
+  openSession,
+  quoteName,
+  type Tables,
+} from '@tideline/storage';
+import { serverEnv, uniqueTenant } from './servers';
+
+export interface TestTables {
+  tables: Tables;
+  tenant: string;
+  /** Closes the tables and deletes all that they stored. */
+  dispose(): Promise<void>;
+}
+
+/** Empty tables of a new tenant. */
+export function openTestTables(backEnd: 'embedded' | 'cassandra', tenant = uniqueTenant()): TestTables {
+  const dataDir = mkdtempSync(join(tmpdir(), 'tideline-'));
+  const tables = createTables({ env: backEnd === 'cassandra' ? serverEnv : {}, tenant, dataDir, logger: silentLogger });
+  return {
+    tables,
+    tenant,
+    async dispose() {
+      await tables.close();
+      rmSync(dataDir, { recursive: true, force: true });
+      if (backEnd === 'cassandra') await dropKeyspace(tenant);
+    },
+  };
+}
+
+/** For CQL of a test's own. The caller closes it. */
+export function openTestSession(env: NodeJS.ProcessEnv = serverEnv): Promise<CassandraSession> {
+  const settings = cassandraSettings(env);
+  if (!settings) throw new Error('CASSANDRA_CONTACT_POINTS is not set');
+  return openSession(settings, silentLogger);
+}
+
+export async function dropKeyspace(tenant: string, env: NodeJS.ProcessEnv = serverEnv): Promise<void> {
+  const session = await openTestSession(env);
+  try {
+    await session.changeSchema(`DROP KEYSPACE IF EXISTS ${quoteName(keyspaceName(tenant))}`);
+  } finally {
+    await session.close();
+  }
+}

@@ -1,0 +1,33 @@
+import { errors, types } from 'cassandra-driver';
+import { InputError, messageOf, UnavailableError } from '@tideline/commons';
+
+const codes = types.responseErrorCodes;
+const PASSING = new Set<number>([
+  codes.unavailableException,
+  codes.overloaded,
+  codes.isBootstrapping,
+  codes.writeTimeout,
+  codes.readTimeout,
+  codes.writeFailure,
+  codes.readFailure,
+]);
+const MISSING_SCHEMA = /^(table|keyspace) \S+ does not exist|^unconfigured table/i;
+
+/** Sorts the driver's errors into those that may pass, which become `UnavailableError`, and those that will not. */
+export function explainFailure(error: unknown, server: string): unknown {
+  if (error instanceof InputError) return error;
+  const reasons: unknown[] = error instanceof errors.NoHostAvailableError ? Object.values(error.innerErrors ?? {}) : [];
+  const refusal = [error, ...reasons].find((reason) => reason instanceof errors.AuthenticationError);
+  if (refusal) {
+    const advice = 'check CASSANDRA_USERNAME and CASSANDRA_PASSWORD';
+    return new Error(`${server} refused the login (${messageOf(refusal)}): ${advice}`, { cause: error });
+  }
+  if (error instanceof errors.ResponseError && !PASSING.has(error.code)) {
+    return MISSING_SCHEMA.test(error.message)
+      ? new UnavailableError(`${server}: ${error.message}; has "tideline migrate" run?`, { cause: error })
+      : new Error(`${server}: ${error.message}`, { cause: error });
+  }
+  const passing = error instanceof errors.DriverError || (error as { isSocketError?: boolean }).isSocketError;
+  if (!passing) return error;
+  return new UnavailableError(`${server} is unavailable: ${messageOf(reasons[0] ?? error)}`, { cause: error });
+}

@@ -1,0 +1,63 @@
+import { type Column, type Layout, missingColumns } from '../layout';
+import { columnDefinition, type CqlColumn, createTableCql, qualifiedName, quoteName } from './cql';
+import type { CassandraSession } from './session';
+
+const DEFAULT_COPIES = 3;
+const ROLES: Record<string, CqlColumn['role']> = {
+  partition_key: 'partition',
+  clustering: 'clustering',
+  static: 'static',
+  regular: 'regular',
+};
+
+/** A table's columns, keys first and in their order. None if there is no such table. */
+export async function readColumns(session: CassandraSession, keyspace: string, table: string): Promise<CqlColumn[]> {
+  const rows = await session.readSystem(
+    `SELECT column_name, type, kind, position, clustering_order FROM system_schema.columns
+     WHERE keyspace_name = ? AND table_name = ?`,
+    [keyspace, table],
+  );
+  const kinds = Object.keys(ROLES);
+  return rows
+    .toSorted((a, b) => kinds.indexOf(a.kind) - kinds.indexOf(b.kind) || a.position - b.position)
+    .map((row) => ({
+      name: row.column_name,
+      type: row.type,
+      role: ROLES[row.kind],
+      descending: row.clustering_order === 'desc',
+    }));
+}
+
+export async function hasKeyspace(session: CassandraSession, keyspace: string, timeoutMs?: number): Promise<boolean> {
+  const cql = 'SELECT keyspace_name FROM system_schema.keyspaces WHERE keyspace_name = ?';
+  return (await session.readSystem(cql, [keyspace], timeoutMs)).length > 0;
+}
+
+/** It looks before it creates, because a role with grants on its own keyspace may not even try. */
+async function ensureKeyspace(session: CassandraSession, keyspace: string): Promise<void> {
+  if (await hasKeyspace(session, keyspace)) return;
+  const copies = await session.use(({ dataCenter, hosts }) => {
+    const nodes = hosts.values().filter((host) => host.datacenter === dataCenter).length;
+    const wanted = session.settings.replication ?? Math.min(DEFAULT_COPIES, nodes);
+    return typeof wanted === 'number' ? { [dataCenter]: wanted } : wanted;
+  });
+  const centres = Object.entries(copies).map(([name, count]) => `'${name.replaceAll("'", "''")}': ${count}`);
+  await session.changeSchema(
+    `CREATE KEYSPACE IF NOT EXISTS ${quoteName(keyspace)}
+     WITH replication = {'class': 'NetworkTopologyStrategy', ${centres.join(', ')}}`,
+  );
+}
+
+/** A table that is as it should be costs one read, and no change of schema. */
+export async function ensureTable(session: CassandraSession, keyspace: string, layout: Layout): Promise<void> {
+  const target = qualifiedName(keyspace, layout.name);
+  const stored = await readColumns(session, keyspace, layout.name);
+  if (stored.length === 0) {
+    await ensureKeyspace(session, keyspace);
+    return session.changeSchema(createTableCql(target, layout.columns));
+  }
+  // A stored type that the port lacks equals none that is wanted, which is all that the comparison asks.
+  const missing = missingColumns(layout, stored as Column[]);
+  if (missing.length === 0) return;
+  await session.changeSchema(`ALTER TABLE ${target} ADD (${missing.map(columnDefinition).join(', ')})`);
+}

@@ -1,0 +1,81 @@
+import { type QueryOptions, types } from 'cassandra-driver';
+import { type Logger, messageOf, UnavailableError } from '@tideline/commons';
+import { DriverClient } from './driver-client';
+import { explainFailure } from './failures';
+import type { PackedRows } from './packed-rows';
+import type { CassandraSettings } from './settings';
+
+/** A failed connection answers for this long, so that a flood of calls is not a flood of connections. */
+const RECONNECT_AFTER_MS = 250;
+const SCHEMA_TIMEOUT_MS = 60_000;
+
+/** A connection that is made on first use and made again after an outage, with errors that name the server. */
+export class CassandraSession {
+  private readonly server: string;
+  private connection?: Promise<DriverClient>;
+  private closed = false;
+
+  constructor(
+    readonly settings: CassandraSettings,
+    private readonly logger: Logger,
+  ) {
+    this.server = `Cassandra at ${settings.contactPoints.join(',')}`;
+  }
+
+  async use<T>(call: (client: DriverClient) => T | Promise<T>): Promise<T> {
+    if (this.closed) throw new UnavailableError(`the connection to ${this.server} is closed`);
+    const connection = (this.connection ??= this.connect());
+    let client: DriverClient | undefined;
+    try {
+      client = await connection;
+      return await call(client);
+    } catch (error) {
+      if (client && this.connection === connection && !client.hosts.values().some((host) => host.isUp())) {
+        // A new client looks the contact points up again: after a restart the cluster may be at other addresses.
+        this.connection = undefined;
+        await client.shutdown();
+      }
+      throw explainFailure(error, this.server);
+    }
+  }
+
+  execute(cql: string, values: unknown[] = [], options: QueryOptions = {}): Promise<types.ResultSet> {
+    return this.use((client) => client.execute(cql, values, options));
+  }
+
+  async send(rows: PackedRows, consistency?: number): Promise<void> {
+    await this.use((client) => client.sendPacked(rows, consistency));
+  }
+
+  /** Reads one of the node's own tables, which every role may. */
+  async readSystem(cql: string, values: unknown[] = [], readTimeout?: number): Promise<types.Row[]> {
+    return (await this.execute(cql, values, { consistency: types.consistencies.localOne, readTimeout })).rows;
+  }
+
+  async changeSchema(cql: string): Promise<void> {
+    const { info } = await this.execute(cql, [], { prepare: false, readTimeout: SCHEMA_TIMEOUT_MS });
+    // The driver has waited for agreement, and counts nodes that are down, which catch up when they return.
+    const agreed = 'isSchemaInAgreement' in info && info.isSchemaInAgreement;
+    if (!agreed) this.logger.warn({ cql }, `not every node of ${this.server} has this change yet`);
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    const client = await this.connection?.catch(() => undefined);
+    await client?.shutdown();
+  }
+
+  private async connect(): Promise<DriverClient> {
+    const client = new DriverClient(this.settings);
+    try {
+      await client.connect();
+    } catch (error) {
+      this.logger.debug(`${this.server}: ${messageOf(error)}`);
+      setTimeout(() => (this.connection = undefined), RECONNECT_AFTER_MS).unref();
+      throw error;
+    }
+    client.on('hostDown', ({ address }) => this.logger.warn(`Cassandra node ${address} is down`));
+    client.on('hostUp', ({ address }) => this.logger.info(`Cassandra node ${address} is up`));
+    return client;
+  }
+}

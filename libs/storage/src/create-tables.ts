@@ -1,0 +1,53 @@
+import { keyspaceName, type Logger, UnavailableError } from '@tideline/commons';
+import type { CassandraSession } from './cassandra/session';
+import { type CassandraSettings, cassandraSettings } from './cassandra/settings';
+import type { Tables } from './tables';
+
+export interface TablesOptions {
+  env: NodeJS.ProcessEnv;
+  tenant: string;
+  /** The folder of the embedded database. */
+  dataDir: string;
+  logger: Logger;
+}
+
+/**
+ * A tenant's tables: in Cassandra when `CASSANDRA_CONTACT_POINTS` is set, otherwise embedded. Wrong settings are
+ * refused at once; nothing is loaded or opened until the first call.
+ */
+export function createTables({ env, tenant, dataDir, logger }: TablesOptions): Tables {
+  const settings = cassandraSettings(env);
+  return lazyTables(async () => {
+    if (settings) return tablesOn(await openSession(settings, logger), keyspaceName(tenant));
+    const { EmbeddedTables } = await import('./embedded/embedded-tables');
+    return EmbeddedTables.open(dataDir, tenant, logger);
+  });
+}
+
+/** For work that needs CQL itself. It connects on first use. */
+export async function openSession(settings: CassandraSettings, logger: Logger): Promise<CassandraSession> {
+  const { CassandraSession } = await import('./cassandra/session');
+  return new CassandraSession(settings, logger);
+}
+
+/** The tables of any keyspace. Closing them closes the session. */
+export async function tablesOn(session: CassandraSession, keyspace: string): Promise<Tables> {
+  const { CassandraTables } = await import('./cassandra/cassandra-tables');
+  return new CassandraTables(session, keyspace);
+}
+
+function lazyTables(open: () => Promise<Tables>): Tables {
+  let opening: Promise<Tables> | undefined;
+  let closing: Promise<void> | undefined;
+  const opened = (): Promise<Tables> =>
+    closing ? Promise.reject(new UnavailableError('the store is closed')) : (opening ??= open());
+  const close = async (): Promise<void> => (await opening?.catch(() => undefined))?.close();
+  return {
+    ensure: async (table) => (await opened()).ensure(table),
+    write: async (table, writes) => (await opened()).write(table, writes),
+    read: async (table, options) => (await opened()).read(table, options),
+    remove: async (table, slice, version) => (await opened()).remove(table, slice, version),
+    ping: async () => (await opened()).ping(),
+    close: () => (closing ??= close()),
+  };
+}

@@ -1,0 +1,168 @@
+import { InputError } from '@tideline/commons';
+import type { ColumnType, Row, Slice, Table, Value, Write } from './tables';
+
+export interface Column {
+  name: string;
+  type: ColumnType;
+  role: 'partition' | 'clustering' | 'static' | 'regular';
+  descending: boolean;
+}
+
+/** A table whose definition has been checked. */
+export interface Layout {
+  name: string;
+  /** The partition key first, then the clustering key, then the rest. */
+  columns: Column[];
+  partition: Column[];
+  clustering: Column[];
+  statics: Column[];
+  regular: Column[];
+}
+
+export const MAX_TTL_SECONDS = 630_720_000;
+export const DEFAULT_PAGE_ROWS = 1000;
+
+const TABLE_NAME = /^[A-Za-z][A-Za-z0-9_]{0,47}$/;
+const COLUMN_NAME = /^(?!__proto__$)[A-Za-z_][A-Za-z0-9_]{0,63}$/;
+const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+
+const layouts = new WeakMap<Table, Layout>();
+
+export function layoutOf(table: Table): Layout {
+  let layout = layouts.get(table);
+  if (!layout) layouts.set(table, (layout = checkTable(table)));
+  return layout;
+}
+
+function checkTable(table: Table): Layout {
+  const refuse = (reason: string): never => {
+    throw new InputError(`table ${JSON.stringify(table.name)}: ${reason}`);
+  };
+  if (!TABLE_NAME.test(table.name)) refuse('a name has up to 48 letters, digits and _, and starts with a letter');
+  const pick = (names: readonly string[], role: Column['role']): Column[] =>
+    names.map((name) => {
+      if (!COLUMN_NAME.test(name)) refuse(`${JSON.stringify(name)} cannot name a column`);
+      if (!Object.hasOwn(table.columns, name)) refuse(`it has no column ${name}`);
+      return { name, type: table.columns[name], role, descending: table.descending?.includes(name) ?? false };
+    });
+  const special = [...table.partitionKey, ...table.clusteringKey, ...(table.static ?? [])];
+  if (new Set(special).size < special.length) refuse('a column is named twice among its keys and static columns');
+  const partition = pick(table.partitionKey, 'partition');
+  const clustering = pick(table.clusteringKey, 'clustering');
+  const statics = pick(table.static ?? [], 'static');
+  const others = Object.keys(table.columns).filter((name) => !special.includes(name));
+  const regular = pick(others, 'regular');
+  if (partition.length === 0) refuse('it needs a partition key');
+  if (statics.length > 0 && clustering.length === 0) refuse('static columns need a clustering key');
+  if (table.descending?.some((name) => !table.clusteringKey.includes(name))) refuse('only clustering columns descend');
+  const columns = [...partition, ...clustering, ...statics, ...regular];
+  return { name: table.name, columns, partition, clustering, statics, regular };
+}
+
+function fits(type: ColumnType, value: Value | undefined): boolean {
+  switch (type) {
+    case 'text':
+      return typeof value === 'string';
+    case 'double':
+    case 'float':
+      return typeof value === 'number';
+    case 'bigint':
+    case 'timestamp':
+      return Number.isSafeInteger(value);
+    case 'int':
+      return typeof value === 'number' && (value | 0) === value;
+    case 'boolean':
+      return typeof value === 'boolean';
+    case 'uuid':
+      return typeof value === 'string' && UUID.test(value);
+    case 'blob':
+      return Buffer.isBuffer(value);
+  }
+}
+
+function checkValue(layout: Layout, column: Column, value: Value | undefined): void {
+  if (fits(column.type, value)) return;
+  throw new InputError(`${layout.name}.${column.name} needs a ${column.type}, not ${String(value).slice(0, 60)}`);
+}
+
+function checkPartitionKey(layout: Layout, row: Row): void {
+  for (const column of layout.partition) checkValue(layout, column, row[column.name]);
+  if (layout.partition.length > 1) return;
+  const { name } = layout.partition[0];
+  const value = row[name];
+  if (value === '' || (Buffer.isBuffer(value) && value.length === 0)) {
+    throw new InputError(`${layout.name}.${name} is the whole partition key, and so cannot be empty`);
+  }
+}
+
+/** Whether a write is for the partition's static columns alone. */
+export function isStaticOnly(layout: Layout, row: Row): boolean {
+  return layout.statics.length > 0 && row[layout.clustering[0].name] === undefined;
+}
+
+/** Both back ends refuse the same writes, and before they store any. */
+export function checkWrite(layout: Layout, { row, version, ttlSeconds }: Write): void {
+  checkPartitionKey(layout, row);
+  const needsClustering = !isStaticOnly(layout, row) || layout.regular.some(({ name }) => row[name] !== undefined);
+  for (let i = layout.partition.length; i < layout.columns.length; i++) {
+    const column = layout.columns[i];
+    const value = row[column.name];
+    const given = value !== undefined && value !== null;
+    if (given || (needsClustering && column.role === 'clustering')) checkValue(layout, column, value);
+  }
+  checkVersion(version);
+  if (ttlSeconds !== undefined && !(Number.isInteger(ttlSeconds) && ttlSeconds >= 0 && ttlSeconds <= MAX_TTL_SECONDS)) {
+    throw new InputError(`a time to live is up to ${MAX_TTL_SECONDS} whole seconds, not ${ttlSeconds}`);
+  }
+}
+
+export function checkVersion(version: number | undefined): void {
+  if (version !== undefined && !Number.isSafeInteger(version)) {
+    throw new InputError(`a write's version is a safe integer, not ${version}`);
+  }
+}
+
+export interface CheckedSlice {
+  /** The clustering columns that `where` fixes. */
+  fixed: Column[];
+  /** The column that has a bound, if any has. */
+  bounded?: Column;
+  from?: Value;
+  to?: Value;
+}
+
+export function checkSlice(layout: Layout, slice: Slice): CheckedSlice {
+  checkPartitionKey(layout, slice.where);
+  const given = Object.values(slice.where).filter((value) => value !== undefined).length - layout.partition.length;
+  const fixed = layout.clustering.slice(0, given);
+  if (fixed.length < given) throw new InputError(`a slice of ${layout.name} can name key columns only`);
+  for (const column of fixed) checkValue(layout, column, slice.where[column.name]);
+  const [from, to] = [slice.from ?? undefined, slice.to ?? undefined];
+  if (from === undefined && to === undefined) return { fixed };
+  const bounded = layout.clustering.at(given);
+  if (!bounded) throw new InputError(`this slice of ${layout.name} leaves no clustering column to bound`);
+  for (const bound of [from, to]) if (bound !== undefined) checkValue(layout, bounded, bound);
+  return { fixed, bounded, from, to };
+}
+
+export function checkLimit(limit: number = DEFAULT_PAGE_ROWS): number {
+  if (!Number.isInteger(limit) || limit < 1) throw new InputError(`a page holds at least one row, not ${limit}`);
+  return Math.min(limit, 2 ** 31 - 1);
+}
+
+/** The wanted columns that a stored table lacks. Throws if the table would have to change in any other way. */
+export function missingColumns(layout: Layout, stored: readonly Column[]): Column[] {
+  const isKey = ({ role }: Column): boolean => role === 'partition' || role === 'clustering';
+  const describe = ({ name, type, role, descending }: Column): string =>
+    `${name} ${type}${role === 'regular' ? '' : ` ${role}`}${descending ? ' descending' : ''}`;
+  const compare = (has: string, wants: string): void => {
+    if (has === wants) return;
+    throw new InputError(`table ${layout.name} exists with (${has}), and cannot change to (${wants}): use a new name`);
+  };
+  compare(stored.filter(isKey).map(describe).join(', '), layout.columns.filter(isKey).map(describe).join(', '));
+  return layout.columns.filter((column) => {
+    const existing = stored.find(({ name }) => name === column.name);
+    if (existing) compare(describe(existing), describe(column));
+    return !existing;
+  });
+}

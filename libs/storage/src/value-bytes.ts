@@ -1,0 +1,32 @@
+import type { ColumnType, Value } from './tables';
+
+const WORD = 2 ** 32;
+
+export function writeInt64(bytes: Buffer, at: number, value: number): number {
+  bytes.writeInt32BE(Math.floor(value / WORD), at);
+  return bytes.writeUInt32BE(value >>> 0, at + 4);
+}
+
+/** No value takes more room than this. */
+export function maxValueBytes(value: NonNullable<Value>): number {
+  if (typeof value === 'string') return value.length * 3;
+  return typeof value === 'object' ? value.length : 8;
+}
+
+/** Writes a checked value as CQL serialises it, and answers where it ends. */
+export function writeValue(bytes: Buffer, at: number, type: ColumnType, value: NonNullable<Value>): number {
+  if (typeof value === 'number') {
+    if (type === 'double') return bytes.writeDoubleBE(value, at);
+    if (type === 'int') return bytes.writeInt32BE(value, at);
+    return type === 'float' ? bytes.writeFloatBE(value, at) : writeInt64(bytes, at, value);
+  }
+  if (typeof value === 'string') {
+    return at + (type === 'uuid' ? bytes.write(value.replaceAll('-', ''), at, 'hex') : bytes.write(value, at));
+  }
+  return typeof value === 'boolean' ? bytes.writeUInt8(Number(value), at) : at + value.copy(bytes, at);
+}
+
+export function valueBytes(type: ColumnType, value: NonNullable<Value>): Buffer {
+  const bytes = Buffer.allocUnsafe(maxValueBytes(value));
+  return bytes.subarray(0, writeValue(bytes, 0, type, value));
+}
