@@ -1,1 +1,6 @@
-export {};
+export type { EventBatch } from './batches';
+export { TooLargeError } from './bytes/decompress';
+export * from './options';
+export * from './read-events';
+export * from './scratch-file';
+export { bufferSource, fileSource, type Source } from './source';

@@ -1,0 +1,28 @@
+import { type Command, Option } from 'commander';
+import type { FileOptions } from '@tideline/files';
+
+/** The values of the options that `addFileOptions` adds. */
+export type FileFlags = Omit<FileOptions, 'column' | 'set'> & { column?: string[]; set?: string[] };
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export function encodingOption(): Option {
+  return new Option('--encoding <name>', 'the encoding of files that are not Unicode (default: windows-1252)');
+}
+
+export function addFileOptions(command: Command): Command {
+  const orders = ['day-first', 'month-first'];
+  const marks = ['point', 'comma'];
+  return command
+    .option('--column <field=column>', 'read a field from this column; may be repeated', collect)
+    .option(
+      '--set <field=value>',
+      "give every event this value, in which {file} is the file's name; may be repeated",
+      collect,
+    )
+    .addOption(
+      new Option('--date-order <order>', 'how to read 01/02/2024, where a file does not show it').choices(orders),
+    )
+    .addOption(new Option('--decimal <mark>', 'how to read 1,234, where a file does not show it').choices(marks))
+    .addOption(encodingOption());
+}

@@ -1,0 +1,15 @@
+import { InputError } from '@tideline/commons';
+import type { FileFlags } from '../reading/file-flags';
+import { findPipeline } from '../reading/find-pipeline';
+import { InputFiles } from '../reading/input-files';
+import { loadTenant } from '../tenant';
+import { computeWindows } from './compute-windows';
+
+export async function run(name: string, paths: string[], flags: FileFlags & { config?: string }): Promise<void> {
+  const pipeline = findPipeline(loadTenant(flags.config).pipelines, name);
+  const files = new InputFiles(paths, pipeline, flags, process.stderr);
+  const counts = await computeWindows(pipeline, files, process.stdout);
+  files.summarize(counts);
+  if (counts.received === 0) throw new InputError('the input holds no records');
+  if (counts.rejected === counts.received) throw new InputError('no row is good: every one was rejected');
+}

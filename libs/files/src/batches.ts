@@ -1,0 +1,64 @@
+import { type EventDecoder, unreadableRecord, type Verdict } from '@tideline/pipelines';
+import { excerptOf } from './bytes/partial-record';
+import type { JsonRanges } from './json/ranges';
+import { MAX_RECORD_BYTES, TOO_LONG } from './limits';
+import type { Cell, Unreadable } from './rows';
+
+/** Some of a file's records, the bad ones too, in the file's order. */
+export interface EventBatch {
+  /** For each record the line on which it starts; in Parquet, its row. Both count from 1. */
+  readonly lines: readonly number[];
+  /** Gives a record to the decoder, which then describes it. */
+  decode(index: number, decoder: EventDecoder, arrivalMs: number): Verdict;
+  /** A record as the events topic takes it. A decoder gives these bytes the same verdict as `decode` does. */
+  json(index: number): Buffer;
+}
+
+export type FileRecord = Record<string, Cell>;
+
+export function unreadable({ original, reason }: Unreadable): Buffer {
+  return Buffer.from(unreadableRecord(reason, original));
+}
+
+/** JSON that is never parsed here, so that the decoder's fast path can read it in place. */
+export class JsonBatch implements EventBatch {
+  readonly lines: readonly number[];
+
+  constructor(private readonly ranges: JsonRanges) {
+    this.lines = ranges.lines;
+  }
+
+  decode(index: number, decoder: EventDecoder, arrivalMs: number): Verdict {
+    const { bytes, starts, ends } = this.ranges;
+    if (ends[index] - starts[index] > MAX_RECORD_BYTES) return decodeWhole(this.json(index), decoder, arrivalMs);
+    return decoder.decode(bytes, starts[index], ends[index], arrivalMs);
+  }
+
+  json(index: number): Buffer {
+    const { bytes, starts, ends } = this.ranges;
+    if (ends[index] - starts[index] <= MAX_RECORD_BYTES) return bytes.subarray(starts[index], ends[index]);
+    return unreadable({ original: excerptOf(bytes, starts[index]), reason: TOO_LONG });
+  }
+}
+
+/** Parsed records, and as bytes those that could not be read. */
+export class RecordBatch implements EventBatch {
+  constructor(
+    private readonly records: readonly (FileRecord | Buffer)[],
+    readonly lines: readonly number[],
+  ) {}
+
+  decode(index: number, decoder: EventDecoder, arrivalMs: number): Verdict {
+    const record = this.records[index];
+    return record instanceof Buffer ? decodeWhole(record, decoder, arrivalMs) : decoder.decodeRecord(record, arrivalMs);
+  }
+
+  json(index: number): Buffer {
+    const record = this.records[index];
+    return record instanceof Buffer ? record : Buffer.from(JSON.stringify(record));
+  }
+}
+
+function decodeWhole(bytes: Buffer, decoder: EventDecoder, arrivalMs: number): Verdict {
+  return decoder.decode(bytes, 0, bytes.length, arrivalMs);
+}

@@ -1,0 +1,29 @@
+import { EXCERPT_BYTES, MAX_RECORD_BYTES, MAX_SKIPPED_BYTES } from '../limits';
+import { TooLargeError } from './decompress';
+
+/** Gathers a record that spans chunks. Of one that is too long it keeps only the start. */
+export class PartialRecord {
+  sizeBytes = 0;
+  private pieces: Buffer[] = [];
+
+  add(piece: Buffer): void {
+    if (this.sizeBytes <= MAX_RECORD_BYTES && piece.length > 0) this.pieces.push(piece);
+    this.sizeBytes += piece.length;
+    if (this.sizeBytes > MAX_SKIPPED_BYTES) {
+      const limits = `${MAX_SKIPPED_BYTES} bytes; the limit for a record is ${MAX_RECORD_BYTES}`;
+      throw new TooLargeError(`a record has not ended after ${limits}`);
+    }
+  }
+
+  /** The record, or enough of it to be seen as too long. */
+  take(): Buffer {
+    const bytes = Buffer.concat(this.pieces);
+    this.pieces = [];
+    this.sizeBytes = 0;
+    return bytes;
+  }
+}
+
+export function excerptOf(bytes: Buffer, start: number): string {
+  return bytes.toString('utf8', start, start + EXCERPT_BYTES);
+}

@@ -1,0 +1,18 @@
+/** A record that the reader could make nothing of. It is passed on, to be counted and rejected like any other. */
+export interface Unreadable {
+  original: string;
+  reason: string;
+}
+
+/** A text cell is trimmed; undefined is a missing value. */
+export type Cell = string | number | boolean | undefined;
+
+/** Rows that hold one cell for each field of the pipeline, in order. Plain data, so that it can wait on disk. */
+export interface Rows {
+  lines: number[];
+  rows: (Cell[] | Unreadable)[];
+}
+
+export function textCell(text: string | undefined): Cell {
+  return text?.trim() || undefined;
+}
