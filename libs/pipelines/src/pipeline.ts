@@ -7,7 +7,10 @@ export type ErrorType = 'input_deserialization_error' | 'processing_error';
 
 /** Reads, checks and derives one event at a time. Its fields describe the last event, and are reused for the next. */
 export interface EventDecoder {
-  /** One JSON object in `bytes[start, end)`. `start` is -1 for a null value. Never throws for bad input. */
+  /**
+   * One JSON object in `bytes[start, end)`. `start` is -1 for a null value. Never throws for bad input.
+   * An `arrivalMs` of NaN leaves out the checks of `maxFuture` and `retention`.
+   */
   decode(bytes: Buffer, start: number, end: number, arrivalMs: number): Verdict;
   /** The same for a record that is already parsed, such as a file's row. */
   decodeRecord(record: unknown, arrivalMs: number): Verdict;

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { messageOf, type PipelineSettings } from '@tideline/commons';
 import type { WindowEvent } from '@tideline/windowing';
+import { ByteReader } from '../bytes/byte-reader';
 import type { FieldPlan } from '../compiling/field-plan';
 import { FieldReader, type TimeSettings } from '../fields/field-reader';
 import { FieldValues, type Slot } from '../fields/field-values';
@@ -8,7 +9,7 @@ import type { NameLevel } from '../fields/input-names';
 import { MAX_RECORD_BYTES } from '../limits';
 import type { ErrorType, EventDecoder, Verdict } from '../pipeline';
 import type { PipelineCode } from '../pipeline-code';
-import { type Rejection, show, unreadable } from '../rejections/rejection';
+import { NOT_UTF8, type Rejection, show, unreadable } from '../rejections/rejection';
 import { unreadableRowIn } from '../rejections/unreadable-record';
 import { EventBuilder } from './event-builder';
 import { isObject, RecordReader } from './record-reader';
@@ -26,13 +27,13 @@ export interface DecoderPlan extends FieldPlan {
 }
 
 const EMPTY = unreadable('the record is empty');
-const NOT_UTF8 = unreadable('the record is not UTF-8 text');
 
 export class Decoder implements EventDecoder {
   readonly event: WindowEvent;
   errorType: ErrorType = 'input_deserialization_error';
   reason = '';
   originalText: string | null = null;
+  private readonly bytes: ByteReader;
   private readonly records: RecordReader;
   private readonly builder: EventBuilder;
   private arrivalMs = NaN;
@@ -42,6 +43,7 @@ export class Decoder implements EventDecoder {
     const fields = Object.entries(plan.settings.fields).map(
       ([name, settings], slot) => new FieldReader(name, settings, slot, values, plan.times),
     );
+    this.bytes = new ByteReader(plan.names, fields, values, plan.key?.index ?? -1);
     this.records = new RecordReader(plan.names, fields);
     this.builder = new EventBuilder(plan, values);
     this.event = this.builder.event;
@@ -52,7 +54,8 @@ export class Decoder implements EventDecoder {
     if (end - start > MAX_RECORD_BYTES) {
       return this.reject(unreadable(`the record has ${end - start} bytes; the most is ${MAX_RECORD_BYTES}`));
     }
-    return this.parse(bytes.subarray(start, end), arrivalMs);
+    const unread = this.bytes.read(bytes, start, end);
+    return unread === 'unsure' ? this.parse(bytes.subarray(start, end), arrivalMs) : this.finish(unread, arrivalMs);
   }
 
   decodeRecord(record: unknown, arrivalMs: number): Verdict {

@@ -51,7 +51,7 @@ export class EventBuilder {
     if (plan.derivedFirst.length > 0 && (outcome = this.deriveAll(plan.derivedFirst))) return outcome;
 
     const timeMs = numbers[plan.time.index];
-    if (!(timeMs - arrivalMs <= this.maxFutureMs && arrivalMs - timeMs <= this.retentionMs)) {
+    if (timeMs - arrivalMs > this.maxFutureMs || arrivalMs - timeMs > this.retentionMs || Number.isNaN(timeMs)) {
       return this.wrongTime(timeMs, arrivalMs);
     }
     if (plan.where !== null && (outcome = this.judge(plan.where.evaluate(this.values)))) return outcome;

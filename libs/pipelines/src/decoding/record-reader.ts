@@ -1,10 +1,9 @@
 import type { FieldReader } from '../fields/field-reader';
-import type { NameLevel } from '../fields/input-names';
+import { type NameLevel, UNCLAIMED } from '../fields/input-names';
 import { MAX_NESTING } from '../limits';
 import { type Rejection, unreadable } from '../rejections/rejection';
 
-export const TOO_DEEP = unreadable(`the record is nested more than ${MAX_NESTING} levels deep`);
-const UNCLAIMED = 0x7fffffff;
+const TOO_DEEP = unreadable(`the record is nested more than ${MAX_NESTING} levels deep`);
 
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);

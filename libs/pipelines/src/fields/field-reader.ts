@@ -1,6 +1,7 @@
 import type { FieldSettings } from '@tideline/commons';
 import { type Rejection, show, unreadable, unusable } from '../rejections/rejection';
 import { MAX_TIME_MS, MIN_TIME_MS } from '../time/calendar';
+import { IsoTime } from '../time/iso-time';
 import { numericTimeMs } from '../time/numeric-time';
 import { type DateOrder, parseTimeText } from '../time/time-text';
 import type { TimeZone } from '../time/time-zone';
@@ -22,6 +23,8 @@ const EXPECTED: Record<FieldType, string> = {
   time: 'a time',
 };
 
+const iso = new IsoTime();
+
 export interface TimeSettings {
   zone: TimeZone;
   dateOrder?: DateOrder;
@@ -30,8 +33,12 @@ export interface TimeSettings {
 /** Puts one declared field's input into its slot. Each `read` answers why it cannot, or null. */
 export class FieldReader {
   readonly type: FieldType;
+  /** Whether a number, also in quotes, may go straight to `readNumber`. */
+  readonly takesNumbers: boolean;
+  /** Whether text is its value, with nothing to check. */
+  readonly takesTextAsIs: boolean;
   /** Words that stand for a value, in lower case. */
-  readonly codes: Map<string, string | number | boolean> | null;
+  private readonly codes: Map<string, string | number | boolean> | null;
   private readonly min: number;
   private readonly max: number;
   private readonly unit: FieldSettings['unit'];
@@ -50,6 +57,8 @@ export class FieldReader {
     this.unit = settings.unit;
     const codes = Object.entries(settings.codes ?? {});
     this.codes = codes.length > 0 ? new Map(codes.map(([code, value]) => [code.trim().toLowerCase(), value])) : null;
+    this.takesNumbers = this.type !== 'string' && codes.every(([code]) => !/\d|infinity/i.test(code));
+    this.takesTextAsIs = this.type === 'string' && codes.length === 0;
     this.missing = unreadable(`${name} is missing or empty`);
   }
 
@@ -110,6 +119,7 @@ export class FieldReader {
   }
 
   private readText(input: string, isDefault: boolean): Rejection | null {
+    if (this.type === 'time' && iso.readText(input)) return this.readTime(iso.wallMs, iso.offsetMs());
     const text = input.trim();
     if (DECIMAL.test(text)) return this.readNumber(Number(text));
     if (text.length <= 5) {

@@ -19,6 +19,8 @@ export interface Claim {
   rank: number;
 }
 
+export const UNCLAIMED = 0x3fffffff;
+
 /** What a name in a record means to the pipeline. */
 export interface Meaning {
   claims: Claim[];

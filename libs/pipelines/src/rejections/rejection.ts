@@ -16,6 +16,8 @@ export function unusable(reason: string): Rejection {
   return { errorType: 'processing_error', reason };
 }
 
+export const NOT_UTF8 = unreadable('the record is not UTF-8 text');
+
 const MAX_SHOWN = 80;
 
 /** A user's value, short enough for a reason. */

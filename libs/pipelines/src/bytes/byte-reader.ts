@@ -1,0 +1,167 @@
+import { isUtf8 } from 'node:buffer';
+import type { FieldReader } from '../fields/field-reader';
+import type { FieldValues } from '../fields/field-values';
+import { type Claim, type NameLevel, UNCLAIMED } from '../fields/input-names';
+import { MAX_KEY_BYTES, MAX_NESTING } from '../limits';
+import { NOT_UTF8, type Rejection, unreadable } from '../rejections/rejection';
+import { IsoTime } from '../time/iso-time';
+import { ByteTable, sameBytes } from './byte-table';
+import { JsonScanner, Kind, UNSURE } from './json-scanner';
+import { type KnownName, KnownNames } from './known-names';
+
+const MAX_KEYS = 2 ** 18;
+const MAX_KEY_TABLE_BYTES = 2 ** 24;
+const CUT_SHORT = unreadable('the record is not JSON: it ends too early');
+
+/**
+ * The fast path: reads a pipeline's declared fields straight from a record's bytes, with no object and no new string
+ * for an ordinary event. It gives the answer that `JSON.parse` and `RecordReader` would, or says that it is `unsure`:
+ * of repeated or escaped names, deep nesting, and anything that is not an object.
+ *
+ * It first walks the whole record and notes where each field's value lies, and only then reads the values, because
+ * broken JSON further on, or a better name for the field, comes before anything that is wrong with a value.
+ */
+export class ByteReader {
+  private readonly scanner = new JsonScanner();
+  private readonly iso = new IsoTime();
+  private readonly keys = new ByteTable<string>(MAX_KEYS, MAX_KEY_TABLE_BYTES);
+  private readonly names: KnownNames;
+  /** For each field, the best value so far: its rank, kind, start and end. */
+  private readonly found: Int32Array;
+  private readonly numbers: Float64Array;
+  /** Counts records. It starts beyond the small integers, so that its representation never changes. */
+  private record = 2 ** 32;
+
+  constructor(
+    names: NameLevel,
+    private readonly fields: readonly FieldReader[],
+    private readonly values: FieldValues,
+    private readonly keySlot: number,
+  ) {
+    this.names = new KnownNames(names);
+    this.found = new Int32Array(4 * fields.length);
+    this.numbers = new Float64Array(fields.length);
+  }
+
+  read(source: Buffer, sourceStart: number, sourceEnd: number): Rejection | 'unsure' | null {
+    const { scanner, fields, found, numbers } = this;
+    const start = scanner.open(source, sourceStart, sourceEnd);
+    const { bytes, end } = scanner;
+    for (let i = 0; i < found.length; i += 4) found[i] = UNCLAIMED;
+    this.record++;
+
+    const first = scanner.space(start);
+    const isObject = bytes[first] === 0x7b;
+    const after = isObject ? this.object(first, this.names, 1) : scanner.value(first, 0);
+    if (after < 0) return after === UNSURE || bytes[start] === 0xef ? 'unsure' : this.broken(start, ~after);
+    if (after !== end && scanner.space(after) !== end) return this.broken(start, scanner.space(after));
+    if (!isObject) return 'unsure';
+    if (scanner.sawNonAscii && !isUtf8(bytes.subarray(start, end))) return NOT_UTF8;
+
+    for (let slot = 0; slot < fields.length; slot++) {
+      const field = fields[slot];
+      const kind = found[4 * slot + 1];
+      let rejection: Rejection | null;
+      if (found[4 * slot] === UNCLAIMED) rejection = field.readNothing();
+      else if (kind === Kind.Number && field.takesNumbers) rejection = field.readNumber(numbers[slot]);
+      else if (kind === Kind.Plain) rejection = this.text(slot, found[4 * slot + 2] + 1, found[4 * slot + 3] - 1);
+      else rejection = field.read(this.parsed(slot));
+      if (rejection !== null) return rejection;
+    }
+    return null;
+  }
+
+  private object(start: number, names: KnownNames, depth: number): number {
+    if (depth > MAX_NESTING) return UNSURE;
+    const { scanner } = this;
+    const { bytes, view, end } = scanner;
+    let previous = names.opening;
+    let at = scanner.space(start + 1);
+    if (bytes[at] === 0x7d) return at + 1;
+    for (;;) {
+      let name: KnownName | null = previous.next;
+      if (name !== null && at + name.length <= end && sameBytes(name.words, 0, view, at, name.length)) {
+        at += name.length;
+      } else {
+        if (bytes[at] !== 0x22) return ~at;
+        const after = scanner.string(at + 1);
+        if (after < 0) return after;
+        name = scanner.kind === Kind.Other ? null : names.find(scanner, at, after);
+        if (name === null) return UNSURE;
+        previous.next = name;
+        at = after;
+      }
+      if (bytes[at] !== 0x3a && bytes[(at = scanner.space(at))] !== 0x3a) return ~at;
+
+      const valueStart = bytes[++at] > 0x20 ? at : scanner.space(at);
+      if (name.inner !== null && bytes[valueStart] === 0x7b) {
+        at = valueStart < end ? this.object(valueStart, name.inner, depth + 1) : ~valueStart;
+        scanner.kind = Kind.Other;
+      } else {
+        at = scanner.value(valueStart, depth);
+      }
+      if (at < 0) return at;
+      if (name.claims.length > 0 || name.inner !== null) {
+        if (name.seenIn === this.record) return UNSURE;
+        name.seenIn = this.record;
+        if (scanner.kind !== Kind.Nothing && !this.note(name.claims, valueStart, at)) return UNSURE;
+      }
+
+      if (bytes[at] <= 0x20) at = scanner.space(at);
+      if (at >= end) return ~at;
+      if (bytes[at] !== 0x2c) return bytes[at] === 0x7d ? at + 1 : ~at;
+      if (bytes[++at] <= 0x20) at = scanner.space(at);
+      previous = name;
+    }
+  }
+
+  /** Answers false on a tie between two spellings of a name, which the order of an object's keys would settle. */
+  private note(claims: readonly Claim[], start: number, end: number): boolean {
+    const { found, scanner } = this;
+    for (let i = 0; i < claims.length; i++) {
+      const { field, rank } = claims[i];
+      if (rank === found[4 * field]) return false;
+      if (rank > found[4 * field]) continue;
+      found[4 * field] = rank;
+      found[4 * field + 1] = scanner.kind;
+      found[4 * field + 2] = start;
+      found[4 * field + 3] = end;
+      this.numbers[field] = scanner.number[0];
+    }
+    return true;
+  }
+
+  /** A string with no escapes, between its quotes. */
+  private text(slot: number, start: number, end: number): Rejection | null {
+    const { scanner, iso } = this;
+    const { bytes } = scanner;
+    const field = this.fields[slot];
+    if (field.takesNumbers) {
+      if (field.type === 'time' && iso.read(bytes, start, end)) return field.readTime(iso.wallMs, iso.offsetMs());
+      if (scanner.numeral(start, end) === end) return field.readNumber(scanner.number[0]);
+    } else if (slot === this.keySlot && field.takesTextAsIs && end - start <= MAX_KEY_BYTES) {
+      this.values.texts[slot] = this.keys.get(scanner.view, start, end - start) ?? this.newKey(start, end);
+      return null;
+    }
+    return field.read(end - start === 1 ? String.fromCharCode(bytes[start]) : bytes.toString('utf8', start, end));
+  }
+
+  private newKey(start: number, end: number): string {
+    const key = this.scanner.bytes.toString('utf8', start, end);
+    this.keys.add(this.scanner.view, start, end - start, key);
+    return key;
+  }
+
+  private parsed(slot: number): unknown {
+    const { found } = this;
+    if (found[4 * slot + 1] === Kind.Number) return this.numbers[slot];
+    return JSON.parse(this.scanner.bytes.toString('utf8', found[4 * slot + 2], found[4 * slot + 3]));
+  }
+
+  private broken(start: number, at: number): Rejection {
+    if (at >= this.scanner.end) return CUT_SHORT;
+    const byte = this.scanner.bytes[at];
+    const shown = byte > 0x20 && byte < 0x7f ? `'${String.fromCharCode(byte)}'` : `0x${byte.toString(16)}`;
+    return unreadable(`the record is not JSON: unexpected ${shown} at byte ${at - start}`);
+  }
+}
