@@ -4,3 +4,5 @@ export * from './options';
 export * from './read-events';
 export * from './scratch-file';
 export { bufferSource, fileSource, type Source } from './source';
+export * from './sample';
+export { looksLikeNumber } from './values/numbers';

@@ -70,6 +70,11 @@ export class NumberConvention implements Convention {
   }
 }
 
+/** With either decimal mark. */
+export function looksLikeNumber(text: string): boolean {
+  return markOf(normalized(text)) !== undefined;
+}
+
 function markOf(text: string): DecimalMark | undefined {
   if (SPELLINGS.point.test(text)) return 'point';
   return SPELLINGS.comma.test(text) ? 'comma' : undefined;
