@@ -5,3 +5,6 @@ export { BatchWriter } from './batches/batch-writer';
 export { cursorOver } from './batches/cursor-over';
 export { MAX_RECORD_BYTES } from './batches/format';
 export * from './batches/partitioner';
+export * from './create-log';
+export * from './nest/log-transport';
+export * from './kafka/topic-config';

@@ -1,0 +1,126 @@
+import { createHash } from 'node:crypto';
+import { trace } from '@opentelemetry/api';
+import { InputError, UnavailableError } from '@tideline/commons';
+import { requirePartitionCount, type Backend } from '../backend';
+import { BatchWriter, sizeOf, withHeaders } from '../batches/batch-writer';
+import { BATCH_ID_HEADER, HEADER_BYTES, MAX_RECORD_BYTES, TRACE_HEADER } from '../batches/format';
+import { partitionOf } from '../batches/partitioner';
+import type { AppendOptions, LogRecord } from '../log';
+import { traceparentOf } from '../tracing';
+
+/** What may wait for a topic, beside the flight under way. Beyond it `append` refuses. */
+const MAX_WAITING_BYTES = 64 * 2 ** 20;
+/** Long enough for Kafka to replace a leader that was killed. */
+const DEADLINE_MS = 20_000;
+const PARTITION_COUNT_MAX_AGE_MS = 5_000;
+/** Records without a key go to one partition at a time, which keeps batches large. */
+const KEYLESS_RUN = 256;
+
+interface Lane {
+  writer: BatchWriter;
+  batches: Buffer[];
+}
+
+/** The appends that came while the flight before was under way. They are written together. */
+interface Flight {
+  lanes: Map<number, Lane>;
+  tally: { bytes: number };
+  landed: Promise<void>;
+}
+
+/** Appends to one topic, in the order of the calls. */
+export class Appender {
+  private boarding: Flight | null = null;
+  private last: Promise<unknown> = Promise.resolve();
+  private counting: Promise<number> | null = null;
+  private keylessRuns = Math.floor(Math.random() * 1024);
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly topic: string,
+  ) {}
+
+  async append(records: readonly LogRecord[], { idempotencyKey }: AppendOptions = {}): Promise<void> {
+    const traceparent = traceparentOf(trace.getActiveSpan());
+    const partitions = await this.partitionCount();
+    for (const record of records) this.check(record, partitions);
+    if (records.length === 0) return;
+    const flight = (this.boarding ??= this.nextFlight());
+    if (flight.tally.bytes > MAX_WAITING_BYTES) {
+      throw new UnavailableError(`More than ${MAX_WAITING_BYTES} bytes are waiting to be written to ${this.topic}`);
+    }
+    // A repeated append must make the same batches, so its key decides where keyless records start.
+    const firstRun = idempotencyKey === undefined ? this.keylessRuns : partitionOf(idempotencyKey, partitions);
+    this.keylessRuns += Math.ceil(records.length / KEYLESS_RUN);
+    // A header speaks for its whole batch, so records with one get batches of their own.
+    const marked = idempotencyKey !== undefined || traceparent !== null;
+    const lanes = marked ? new Map<number, Lane>() : flight.lanes;
+    records.forEach(({ key, value, partition }, index) => {
+      partition ??=
+        key === null ? (firstRun + Math.floor(index / KEYLESS_RUN)) % partitions : partitionOf(key, partitions);
+      laneOf(lanes, partition, flight).writer.add(key, value);
+    });
+    if (marked) {
+      for (const [partition, { writer }] of lanes) {
+        const lane = laneOf(flight.lanes, partition, flight);
+        const batches = writer.take().map((batch, index) =>
+          withHeaders(batch, {
+            ...(idempotencyKey !== undefined && {
+              [BATCH_ID_HEADER]: batchId([idempotencyKey, partition, index], batch),
+            }),
+            ...(traceparent !== null && { [TRACE_HEADER]: traceparent }),
+          }),
+        );
+        lane.batches.push(...lane.writer.take(), ...batches);
+      }
+    }
+    await flight.landed;
+  }
+
+  /** Callers share one question, so that none overtakes another. */
+  private partitionCount(): Promise<number> {
+    return (this.counting ??= requirePartitionCount(this.backend, this.topic, PARTITION_COUNT_MAX_AGE_MS).finally(
+      () => {
+        this.counting = null;
+      },
+    ));
+  }
+
+  private check({ key, value, partition }: LogRecord, partitions: number): void {
+    if (partition !== undefined && !(Number.isInteger(partition) && partition >= 0 && partition < partitions)) {
+      throw new InputError(`The topic ${this.topic} has no partition ${partition}`);
+    }
+    // No character takes more than three bytes, so most records need no measuring.
+    if (((key?.length ?? 0) + value.length) * 3 <= MAX_RECORD_BYTES) return;
+    const bytes = sizeOf(key ?? '') + sizeOf(value);
+    if (bytes > MAX_RECORD_BYTES) throw new InputError(`A record has ${bytes} bytes; the limit is ${MAX_RECORD_BYTES}`);
+  }
+
+  private nextFlight(): Flight {
+    const { backend, topic } = this;
+    const deadlineMs = Date.now() + DEADLINE_MS;
+    const lanes = new Map<number, Lane>();
+    const landed = this.last.then(() => {
+      this.boarding = null;
+      const writes = [...lanes].map(([partition, { batches, writer }]) => ({
+        topic,
+        partition,
+        batches: [...batches, ...writer.take()],
+      }));
+      return backend.append(topic, writes, deadlineMs);
+    });
+    this.last = landed.catch(() => undefined);
+    return { lanes, tally: { bytes: 0 }, landed };
+  }
+}
+
+function laneOf(lanes: Map<number, Lane>, partition: number, flight: Flight): Lane {
+  let lane = lanes.get(partition);
+  if (!lane) lanes.set(partition, (lane = { writer: new BatchWriter(flight.tally), batches: [] }));
+  return lane;
+}
+
+function batchId(place: unknown[], batch: Buffer): string {
+  const hash = createHash('sha256').update(JSON.stringify(place)).update(batch.subarray(HEADER_BYTES));
+  return hash.digest('base64url').slice(0, 22);
+}

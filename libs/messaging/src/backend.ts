@@ -1,0 +1,93 @@
+import { UnavailableError } from '@tideline/commons';
+import type { Batches } from './batches/batch-cursor';
+import type { TopicSpec } from './log';
+import type { Stage } from './stage';
+
+/** All that differs between Kafka and the embedded database. What a call opens lives until its signal is aborted. */
+export interface Backend {
+  ensureTopics(topics: readonly TopicSpec[]): Promise<void>;
+  growTopic(topic: string, partitions: number): Promise<void>;
+  /** The answer may be as old as `maxAgeMs`. */
+  partitionCount(topic: string, maxAgeMs?: number): Promise<number | null>;
+  /** One for each partition. The end counts records of open transactions; the stable end stops before them. */
+  offsets(topic: string, edge: 'start' | 'stableEnd' | 'end'): Promise<number[]>;
+  committed(group: string, topic: string): Promise<(GroupOffset | null)[]>;
+  members(group: string): Promise<number>;
+  /** Writes to one topic. Calls for the same topic never overlap. */
+  append(topic: string, writes: readonly Write[], deadlineMs: number): Promise<void>;
+  openSource(topic: string, partition: number, signal: AbortSignal): Source;
+  join(group: string, partitionCounts: ReadonlyMap<string, number>, listener: GroupListener): Membership;
+  /** Fences every earlier writer of the stage's partition. Once it resolves, their transactions have ended. */
+  fence(stage: Stage, partition: number, signal: AbortSignal): Promise<Committer>;
+  close(): Promise<void>;
+}
+
+export interface GroupOffset {
+  offset: number;
+  metadata: string;
+}
+
+export interface InputOffset extends GroupOffset {
+  topic: string;
+}
+
+/** Batches from a `BatchWriter`, at least one, in order. The back end seals them. */
+export interface Write {
+  topic: string;
+  partition: number;
+  batches: readonly Buffer[];
+}
+
+/** `fromOffset` is above the offset asked for if retention has removed that one. */
+export interface Fetched extends Batches {
+  /** The end of what is committed. */
+  endOffset: number;
+}
+
+export interface Source {
+  /** Waits up to `waitMs` for records. */
+  fetch(offset: number, waitMs: number): Promise<Fetched>;
+}
+
+export interface GroupListener {
+  /** All the partitions that this member now has. */
+  assigned(partitions: readonly number[]): void;
+  failed(error: unknown): void;
+}
+
+export interface Membership {
+  /** What keeps it out of the group, or null. */
+  readonly waitingFor: string | null;
+  /**
+   * True once the group has acknowledged this member after the call; false if that takes more than a few seconds.
+   * A lost partition is told to the listener first. Throws when the signal is aborted.
+   */
+  confirm(signal: AbortSignal): Promise<boolean>;
+  /** Moves the group's offsets, outside any transaction. */
+  commitOffsets(partition: number, offsets: readonly InputOffset[], signal: AbortSignal): Promise<void>;
+  leave(): Promise<void>;
+}
+
+export interface Committer {
+  /** All or nothing. Answers the first offset of each write. After a failure the committer must not be used again. */
+  commit(writes: readonly Write[], offsets: readonly InputOffset[]): Promise<number[]>;
+}
+
+export function missingTopic(topic: string): UnavailableError {
+  return new UnavailableError(`The topic ${topic} does not exist. \`tideline migrate\` creates it`);
+}
+
+export async function requirePartitionCount(backend: Backend, topic: string, maxAgeMs?: number): Promise<number> {
+  const count = await backend.partitionCount(topic, maxAgeMs);
+  if (count === null) throw missingTopic(topic);
+  return count;
+}
+
+/** For each partition, the offsets that the group has yet to commit. */
+export async function lagOf(backend: Backend, group: string, topic: string): Promise<number[]> {
+  const committed = await backend.committed(group, topic);
+  const [starts, ends] = await Promise.all([backend.offsets(topic, 'start'), backend.offsets(topic, 'end')]);
+  return ends.map((end, partition) =>
+    Math.max(0, end - Math.max(committed[partition]?.offset ?? 0, starts[partition] ?? 0)),
+  );
+}

@@ -1,0 +1,50 @@
+import { UnavailableError } from '@tideline/commons';
+import type { LogDatabase } from './log-database';
+
+/** As on a Kafka broker. */
+const DEFAULT_RETENTION_MS = 7 * 86_400_000;
+/** How many times its size limit a partition may reach with records that are still unread. */
+const UNREAD_FACTOR = 8;
+
+/**
+ * Bounds the streams on the disk. Age removes any record. Size removes only what every group has read, so a burst
+ * never loses an acknowledged record: a partition that is too far behind refuses more. Runs inside a transaction.
+ */
+export class Retention {
+  constructor(
+    private readonly database: LogDatabase,
+    private readonly partitionBytes: number,
+  ) {}
+
+  trimAll(nowMs: number): void {
+    for (const { name, partitions } of this.database.catalogue.topics()) {
+      for (let partition = 0; partition < partitions; partition++) this.trim(name, partition, nowMs);
+    }
+  }
+
+  trimIfLarge(topic: string, partition: number, nowMs: number): void {
+    if (this.database.catalogue.extent(topic, partition).bytes > this.partitionBytes)
+      this.trim(topic, partition, nowMs);
+  }
+
+  checkRoom(topic: string, partition: number): void {
+    const { bytes } = this.database.catalogue.extent(topic, partition);
+    if (bytes <= this.partitionBytes * UNREAD_FACTOR) return;
+    throw new UnavailableError(
+      `Partition ${partition} of ${topic} holds ${bytes} unread bytes, and takes no more until they are processed`,
+    );
+  }
+
+  private trim(topic: string, partition: number, nowMs: number): void {
+    const { catalogue, partitions } = this.database;
+    const { kind, retentionMs = DEFAULT_RETENTION_MS } = catalogue.requireTopic(topic);
+    if (kind === 'compacted') return;
+    const readUpTo = catalogue.readUpTo(topic, partition);
+    partitions.trim(
+      topic,
+      partition,
+      (batch, { bytes }) =>
+        batch.timeMs < nowMs - retentionMs || (bytes > this.partitionBytes && batch.offsetAfter <= readUpTo),
+    );
+  }
+}

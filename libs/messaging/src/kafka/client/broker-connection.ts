@@ -1,0 +1,104 @@
+// eslint-disable-next-line @typescript-eslint/triple-slash-reference -- ambient modules cannot be imported
+/// <reference path="./kafkajs-internals.d.ts" />
+import type { Socket } from 'node:net';
+import { InputError } from '@tideline/commons';
+import Broker from 'kafkajs/src/broker/index.js';
+import { createLogger } from 'kafkajs/src/loggers/index.js';
+import defaultSocketFactory from 'kafkajs/src/network/socketFactory.js';
+import { nameOf, type Address, type KafkaSettings } from '../kafka-settings';
+import { ConnectionLostError, translate } from './kafka-errors';
+import { MendedPool } from './mended-pool';
+import { FETCH } from './raw-batches';
+
+const CONNECT_TIMEOUT_MS = 8_000;
+const silentLogger = createLogger({ level: 0, logCreator: () => () => undefined });
+
+/**
+ * One socket to one broker, through kafkajs's `Broker`: its protocol, TLS and SASL, without its producer, consumer and
+ * retries. After any failure of the socket it stays closed, so no answer can be taken for that of a later request.
+ */
+export class BrokerConnection {
+  private readonly name: string;
+  private readonly broker: Broker;
+  private readonly waiting = new Set<(error: Error) => void>();
+  private socket: Socket | null = null;
+  private connecting: Promise<void> | null = null;
+  private failure: Error | null = null;
+
+  constructor(address: Address, { tls, sasl }: KafkaSettings) {
+    this.name = `Kafka at ${nameOf(address)}`;
+    const connectionPool = new MendedPool({
+      ...address,
+      ssl: tls,
+      sasl: sasl && { ...sasl },
+      clientId: 'tideline',
+      logger: silentLogger,
+      connectionTimeout: CONNECT_TIMEOUT_MS,
+      socketFactory: (options: unknown) => this.openSocket(options),
+    });
+    this.broker = new Broker({ connectionPool, logger: silentLogger, allowAutoTopicCreation: false });
+  }
+
+  get closed(): boolean {
+    return this.failure !== null;
+  }
+
+  /** @param subject What the request is about, for the message of a refusal. */
+  async request<T>(subject: string, timeoutMs: number, send: (broker: Broker) => Promise<T>): Promise<T> {
+    await (this.connecting ??= this.within(CONNECT_TIMEOUT_MS, this.name, () => this.connect()));
+    return this.within(timeoutMs, `${this.name}, on ${subject}`, () => send(this.broker));
+  }
+
+  close(reason = 'the connection was closed'): void {
+    if (this.failure) return;
+    const failure = (this.failure = new ConnectionLostError(`${this.name} cannot be reached: ${reason}`));
+    for (const reject of this.waiting) reject(failure);
+    // With an error, so that kafkajs gives up its requests and timers too.
+    this.socket?.destroy(failure);
+  }
+
+  private async connect(): Promise<void> {
+    try {
+      await this.broker.connect();
+      if ((this.broker.versions[FETCH.apiKey]?.maxVersion ?? 0) < FETCH.apiVersion) {
+        throw new InputError(`${this.name} is too old: Tideline needs Kafka 2.3 or later`);
+      }
+    } catch (error) {
+      // The caller hears the cause first.
+      setImmediate(() => this.close());
+      throw error;
+    }
+  }
+
+  private openSocket(options: unknown): Socket {
+    if (this.socket || this.failure) throw new Error('the connection was closed');
+    const socket = (this.socket = defaultSocketFactory()(options));
+    // kafkajs leaves Nagle's algorithm on, which holds back the end of a request.
+    socket.setNoDelay(true);
+    socket.on('error', (error: NodeJS.ErrnoException) => this.close(error.message || error.code));
+    socket.on('end', () => this.close('it closed the connection'));
+    return socket;
+  }
+
+  private within<T>(timeoutMs: number, subject: string, call: () => Promise<T>): Promise<T> {
+    if (this.failure) return Promise.reject(this.failure);
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => this.close(`no answer within ${timeoutMs} ms`), timeoutMs);
+      const settle = (): void => {
+        clearTimeout(timer);
+        this.waiting.delete(fail);
+      };
+      const fail = (error: unknown): void => {
+        settle();
+        const translated = translate(error, subject);
+        reject(translated);
+        if (translated instanceof ConnectionLostError) this.close();
+      };
+      this.waiting.add(fail);
+      call().then((answer) => {
+        settle();
+        resolve(answer);
+      }, fail);
+    });
+  }
+}

@@ -1,0 +1,49 @@
+import { InputError, messageOf, UnavailableError } from '@tideline/commons';
+import { createErrorFromCode } from 'kafkajs/src/protocol/error.js';
+
+/** The connection failed or timed out, so whether the broker acted on the request is unknown. */
+export class ConnectionLostError extends UnavailableError {}
+
+/** A broker's refusal that asking again may, or may not, overcome. Either way a fresh task or producer can. */
+export class RefusedError extends UnavailableError {
+  constructor(
+    message: string,
+    /** kafkajs's name for the error code. */
+    readonly type: string,
+    readonly retriable: boolean,
+  ) {
+    super(message);
+  }
+}
+
+/** Only a change of settings, of ours or the broker's, mends these. */
+const MISCONFIGURED =
+  /AUTHORIZATION_FAILED|SASL|TOO_LARGE|POLICY_VIOLATION|UNSUPPORTED_VERSION|INCONSISTENT_GROUP_PROTOCOL|^INVALID_(TOPIC|REPLICA|PARTITIONS|CONFIG|SESSION|TRANSACTION_TIMEOUT|GROUP_ID|RECORD)/;
+/** Beside kafkajs's own list. One partition's refusal is the reason why the others were not attempted. */
+const ALSO_RETRIABLE = ['BROKER_NOT_AVAILABLE', 'OPERATION_NOT_ATTEMPTED'];
+
+export function refusal(errorCode: number, subject: string): Error {
+  return translate(createErrorFromCode(errorCode), subject);
+}
+
+/** Puts what kafkajs throws in Tideline's terms. `subject` names the broker, and what was asked of it. */
+export function translate(error: unknown, subject: string): Error {
+  if (error instanceof UnavailableError || error instanceof InputError) return error;
+  const { name, type, retriable } = error as { name?: string; type?: string; retriable?: boolean };
+  const reason = messageOf(error);
+  if (name === 'KafkaJSSASLAuthenticationError' && !/connection/i.test(reason)) {
+    return new InputError(`${subject}: ${reason}. Check KAFKA_USERNAME, KAFKA_PASSWORD and KAFKA_SASL_MECHANISM`);
+  }
+  if (type === undefined) return new ConnectionLostError(`${subject}: ${reason}`, { cause: error });
+  const message = `${subject}: ${reason} (${type})`;
+  if (MISCONFIGURED.test(type)) return new InputError(message);
+  return new RefusedError(message, type, retriable === true || ALSO_RETRIABLE.includes(type));
+}
+
+export function isRefusal(error: unknown, ...types: string[]): error is RefusedError {
+  return error instanceof RefusedError && types.includes(error.type);
+}
+
+export function isTransient(error: unknown): error is UnavailableError {
+  return error instanceof ConnectionLostError || (error instanceof RefusedError && error.retriable);
+}

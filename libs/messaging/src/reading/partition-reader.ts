@@ -1,0 +1,84 @@
+import { backoffMs, UnavailableError } from '@tideline/commons';
+import type { Fetched, Source } from '../backend';
+import { Bell, pause } from '../waiting';
+
+const RETRY = { firstDelayMs: 100, maxDelayMs: 3_000 };
+/** At the end of the log, records gather for this long: a fetch for each small batch would cost more than the records. */
+const GATHER_MS = 15;
+/** How much longer than its wait a fetch may take before the last answer no longer counts. */
+const ANSWER_SLACK_MS = 1_500;
+
+export interface ReaderOptions {
+  offset: number;
+  /** The longest that one fetch waits for records. */
+  waitMs: number;
+  /** Rung when there is something to take. */
+  bell: Bell;
+  signal: AbortSignal;
+}
+
+/** Fetches one partition ahead of its consumer, by one fetch and no more. It outlasts any outage. */
+export class PartitionReader {
+  /** Why the last fetch failed, or null. */
+  outage: UnavailableError | null = null;
+
+  private ready: Fetched | null = null;
+  private failure: { error: unknown } | null = null;
+  private atEndUntilMs = 0;
+  private readonly taken = new Bell();
+
+  constructor(
+    private readonly source: Source,
+    private readonly options: ReaderOptions,
+  ) {
+    this.pump().catch((error: unknown) => {
+      this.failure = { error };
+      options.bell.ring();
+    });
+  }
+
+  /** Whether all that is committed has been taken. A reader whose fetch hangs soon stops saying so. */
+  get caughtUp(): boolean {
+    return this.ready === null && Date.now() < this.atEndUntilMs;
+  }
+
+  take(): Fetched | null {
+    const fetched = this.ready;
+    if (fetched === null && this.failure) throw this.failure.error;
+    this.ready = null;
+    this.taken.ring();
+    return fetched;
+  }
+
+  private async pump(): Promise<void> {
+    const { waitMs, bell, signal } = this.options;
+    let { offset } = this.options;
+    for (let failures = 0, first = true; !signal.aborted; first = false) {
+      let fetched: Fetched;
+      try {
+        fetched = await this.source.fetch(offset, first || failures > 0 ? 0 : waitMs);
+      } catch (error) {
+        if (!(error instanceof UnavailableError)) throw error;
+        this.outage = error;
+        this.atEndUntilMs = 0;
+        bell.ring();
+        await pause(backoffMs(++failures, RETRY), signal);
+        continue;
+      }
+      failures = 0;
+      this.outage = null;
+      const atEnd = fetched.nextOffset >= fetched.endOffset;
+      const moved = fetched.nextOffset > offset;
+      this.atEndUntilMs = atEnd ? Date.now() + waitMs + ANSWER_SLACK_MS : 0;
+      if (!moved) {
+        if (!atEnd) await pause(GATHER_MS, signal);
+        continue;
+      }
+      offset = fetched.nextOffset;
+      this.ready = fetched;
+      bell.ring();
+      if (atEnd) await pause(GATHER_MS, signal);
+      while (this.ready !== null && !signal.aborted) await this.taken.wait(signal);
+    }
+  }
+}

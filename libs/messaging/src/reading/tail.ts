@@ -1,0 +1,68 @@
+import type { Backend } from '../backend';
+import { BatchCursor } from '../batches/batch-cursor';
+import type { TailOptions } from '../log';
+import type { RecordCursor } from '../records';
+import { Bell, scopeOf } from '../waiting';
+import { PartitionReader } from './partition-reader';
+
+const WAIT_MS = 10_000;
+
+type Piece = { partition: number; records: RecordCursor };
+
+interface Bounds {
+  backend: Backend;
+  starts: number[];
+  ends: number[] | null;
+}
+
+/** The bounds are asked for at once, not when the loop over the answer starts. */
+export function tail(
+  opening: Promise<Backend>,
+  topic: string,
+  options: TailOptions,
+  closed: AbortSignal,
+): AsyncIterable<Piece> {
+  const bounds = opening.then(async (backend): Promise<Bounds> => {
+    const starts = await backend.offsets(topic, options.from === 'start' ? 'start' : 'stableEnd');
+    return { backend, starts, ends: options.untilEnd ? await backend.offsets(topic, 'end') : null };
+  });
+  // A failure is thrown by the loop, if there ever is one.
+  bounds.catch(() => undefined);
+  return read(bounds, topic, [closed, options.signal]);
+}
+
+async function* read(
+  bounds: Promise<Bounds>,
+  topic: string,
+  signals: (AbortSignal | undefined)[],
+): AsyncGenerator<Piece> {
+  const scope = scopeOf(...signals);
+  const { signal } = scope;
+  try {
+    const { backend, starts, ends } = await bounds;
+    const bell = new Bell();
+    const readers = new Map<number, PartitionReader>();
+    starts.forEach((offset, partition) => {
+      if (ends && offset >= ends[partition]) return;
+      const source = backend.openSource(topic, partition, signal);
+      readers.set(partition, new PartitionReader(source, { offset, waitMs: WAIT_MS, bell, signal }));
+    });
+    while (readers.size > 0 && !signal.aborted) {
+      let idle = true;
+      for (const [partition, reader] of readers) {
+        if (ends && reader.outage) throw reader.outage;
+        const fetched = reader.take();
+        if (!fetched || signal.aborted) continue;
+        idle = false;
+        const nextOffset = Math.min(fetched.nextOffset, ends?.[partition] ?? Infinity);
+        if (nextOffset === ends?.[partition]) readers.delete(partition);
+        yield { partition, records: new BatchCursor({ ...fetched, nextOffset }) };
+      }
+      if (idle) await bell.wait(signal);
+    }
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    scope.abort();
+  }
+}

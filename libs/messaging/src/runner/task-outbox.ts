@@ -1,0 +1,39 @@
+import type { Write } from '../backend';
+import { BatchWriter, withHeaders } from '../batches/batch-writer';
+import { TRACE_HEADER } from '../batches/format';
+import type { RecordSink } from '../records';
+import type { Outbox } from '../stage';
+
+const FULL_BYTES = 4 * 2 ** 20;
+
+export class TaskOutbox implements Outbox {
+  private readonly writers = new Map<string, Map<number, BatchWriter>>();
+
+  /** @param tally Counts the task's state changes too: they go in the same transaction. */
+  constructor(private readonly tally: { bytes: number }) {}
+
+  get full(): boolean {
+    return this.tally.bytes >= FULL_BYTES;
+  }
+
+  to(topic: string, partition: number): RecordSink {
+    let writers = this.writers.get(topic);
+    if (!writers) this.writers.set(topic, (writers = new Map()));
+    let writer = writers.get(partition);
+    if (!writer) writers.set(partition, (writer = new BatchWriter(this.tally)));
+    return writer;
+  }
+
+  take(traceparent: string | null): Write[] {
+    const writes: Write[] = [];
+    for (const [topic, writers] of this.writers) {
+      for (const [partition, writer] of writers) {
+        const batches = writer.take();
+        if (batches.length === 0) continue;
+        if (traceparent !== null) batches[0] = withHeaders(batches[0], { [TRACE_HEADER]: traceparent });
+        writes.push({ topic, partition, batches });
+      }
+    }
+    return writes;
+  }
+}
