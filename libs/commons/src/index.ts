@@ -1,6 +1,7 @@
 export * from './concurrency';
 export * from './config/api-settings';
 export * from './config/built-in-pipelines';
+export * from './config/chart-settings';
 export * from './config/config';
 export * from './config/load-config';
 export * from './config/pipeline-settings';

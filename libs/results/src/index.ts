@@ -1,1 +1,13 @@
-export {};
+export * from './catalog';
+export * from './groups';
+export * from './identity-store';
+export * from './pane-store';
+export { MAX_TOP } from './rankings/ranking';
+export { RankingReader } from './rankings/ranking-reader';
+export * from './rankings/ranking-writer';
+export * from './rejection-store';
+export { migrateResultTables } from './schema';
+export * from './status/status-store';
+export * from './status/task-status';
+export * from './versioned-json';
+export * from './window-store';

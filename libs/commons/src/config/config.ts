@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { apiSettings } from './api-settings';
+import { chartSettings } from './chart-settings';
 import { pipelineSettings } from './pipeline-settings';
 import { tableSettings } from './table-settings';
 import { workflowSettings } from './workflow-settings';
@@ -20,6 +21,7 @@ export const configSchema = z.strictObject({
   ...tableSettings,
   ...apiSettings,
   ...workflowSettings,
+  ...chartSettings,
 });
 
 export type Config = z.output<typeof configSchema>;

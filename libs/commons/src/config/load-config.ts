@@ -43,14 +43,16 @@ function withBuiltIns(input: unknown): unknown {
 }
 
 function overrideBuiltIn(builtIn: Mapping, overrides: Mapping): unknown {
-  // `field: string` is short for `field: { type: string }`, and must merge as that does.
-  const spellOut = (pipeline: Mapping): Mapping => {
-    if (!isMapping(pipeline.fields)) return pipeline;
-    const entries = Object.entries(pipeline.fields);
-    const fields = entries.map(([name, field]) => [name, typeof field === 'string' ? { type: field } : field]);
-    return { ...pipeline, fields: Object.fromEntries(fields) };
-  };
-  return merge(spellOut(builtIn), spellOut(overrides));
+  return merge(withFieldsSpelledOut(builtIn), withFieldsSpelledOut(overrides));
+}
+
+/** `field: string` is short for a required field of that type, and must merge as that does. */
+function withFieldsSpelledOut(pipeline: Mapping): Mapping {
+  if (!isMapping(pipeline.fields)) return pipeline;
+  const fields = Object.entries(pipeline.fields).map(([name, field]) => {
+    return [name, typeof field === 'string' ? { type: field, optional: false } : field];
+  });
+  return { ...pipeline, fields: Object.fromEntries(fields) };
 }
 
 /** Mappings merge key by key, anything else replaces, and null takes a key away. */

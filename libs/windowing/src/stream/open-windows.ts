@@ -19,6 +19,7 @@ export interface WindowCounters {
 
 /** All that is stored beside the panes. */
 export interface Frontiers {
+  watermarkMs: number;
   /** Windows that end by this are complete. */
   completeMs: number;
   /** Windows that end by this belong to the reconciler. Never after `completeMs`. */
@@ -41,7 +42,8 @@ export interface OpenWindowsOptions {
 }
 
 export function firstFrontiers(): Frontiers {
-  return { completeMs: BEFORE_TIME_MS, closedMs: BEFORE_TIME_MS, sequence: 0, shownSequence: 0, showing: null };
+  const [watermarkMs, completeMs, closedMs] = [BEFORE_TIME_MS, BEFORE_TIME_MS, BEFORE_TIME_MS];
+  return { watermarkMs, completeMs, closedMs, sequence: 0, shownSequence: 0, showing: null };
 }
 
 /**
@@ -57,7 +59,6 @@ export class OpenWindows {
   private readonly counters: WindowCounters;
   private readonly at: Frontiers;
   private lastPane: Pane | null = null;
-  private watermarkMs = BEFORE_TIME_MS;
   /** The least watermark that would move a frontier. */
   private dueMs = 0;
   private shedding = false;
@@ -83,7 +84,7 @@ export class OpenWindows {
   }
 
   private get mustMove(): boolean {
-    return this.watermarkMs >= this.dueMs || this.shedding || this.table.bytes > this.options.maxBytes;
+    return this.at.watermarkMs >= this.dueMs || this.shedding || this.table.bytes > this.options.maxBytes;
   }
 
   /** Reads back a state record that `PaneJournal.owns`. */
@@ -95,33 +96,38 @@ export class OpenWindows {
     });
   }
 
-  add(event: WindowEvent): void {
-    let pane = this.lastPane;
-    if (pane === null || event.timeMs < pane.paneMs || event.timeMs >= pane.paneMs + this.grid.paneMs) {
-      if (this.grid.lastEnd(event.timeMs) <= this.at.closedMs) {
-        // Its pane is gone, and the pane's identities with it. The reconciler counts it, or finds it a duplicate.
-        this.counters.tooLate++;
-        return this.options.output.lateEvent(event, this.at.closedMs);
-      }
-      pane = this.lastPane = this.table.paneAt(this.grid.paneOf(event.timeMs));
+  /** The usual case: adds the event if its key has open windows and its pane is the last event's. */
+  addIfOpen(event: WindowEvent): boolean {
+    const pane = this.lastPane;
+    if (pane === null || event.timeMs < pane.paneMs || event.timeMs >= pane.paneMs + this.grid.paneMs) return false;
+    const series = this.table.find(event.key);
+    if (series !== undefined) this.addTo(pane, this.table.cellOf(series, pane), event);
+    return series !== undefined;
+  }
+
+  /** Answers false if none of the event's windows is open any more. */
+  add(event: WindowEvent): boolean {
+    if (this.grid.lastEnd(event.timeMs) <= this.at.closedMs) {
+      // Its pane is gone, and the pane's identities with it. The reconciler counts it, or finds it a duplicate.
+      this.counters.tooLate++;
+      this.options.output.lateEvent(event, this.at.closedMs);
+      return false;
     }
-    const cell = this.table.cellAt(event.key, pane);
-    if (this.spec.dedupes && !cell.admit(event)) {
-      this.counters.duplicates++;
-      return;
-    }
-    this.counters.counted++;
-    cell.add(event.values);
-    this.table.chargeEvents(pane, cell, 1);
-    if (!cell.unshown && pane.lastEndMs > this.at.completeMs) this.publisher.markUnshown(cell);
-    if (pane.firstEndMs <= this.at.completeMs) this.addLate(pane, cell, event);
-    this.journal.record(pane, cell, event);
+    const pane = (this.lastPane = this.table.paneAt(this.grid.paneOf(event.timeMs)));
+    this.addTo(pane, this.table.cellAt(event.key, pane), event);
+    return true;
+  }
+
+  /** Whether a watermark that goes from one time to the other completes or closes a window. */
+  wouldMove(fromMs: number, toMs: number): boolean {
+    const crosses = (behindMs: number): boolean => this.grid.firstEnd(fromMs - behindMs) <= toMs - behindMs;
+    return crosses(0) || crosses(this.spec.latenessMs);
   }
 
   /** A watermark below an earlier one is ignored. */
   raiseWatermark(watermarkMs: number): void {
-    if (watermarkMs <= this.watermarkMs) return;
-    this.watermarkMs = watermarkMs;
+    if (watermarkMs <= this.at.watermarkMs) return;
+    this.at.watermarkMs = watermarkMs;
     if (watermarkMs >= this.dueMs) this.move();
   }
 
@@ -146,6 +152,19 @@ export class OpenWindows {
     return this.at;
   }
 
+  private addTo(pane: Pane, cell: OpenCell, event: WindowEvent): void {
+    if (this.spec.dedupes && !cell.admit(event)) {
+      this.counters.duplicates++;
+      return;
+    }
+    this.counters.counted++;
+    cell.add(event.values);
+    this.table.chargeEvents(pane, cell, 1);
+    if (!cell.unshown && pane.lastEndMs > this.at.completeMs) this.publisher.markUnshown(cell);
+    if (pane.firstEndMs <= this.at.completeMs) this.addLate(pane, cell, event);
+    this.journal.record(pane, cell, event);
+  }
+
   private addLate(pane: Pane, cell: OpenCell, event: WindowEvent): void {
     const { closedMs, completeMs } = this.at;
     if (pane.firstEndMs <= closedMs) this.counters.tooLate++;
@@ -166,14 +185,14 @@ export class OpenWindows {
     const { at, grid, table, options } = this;
     // Revisions are published first: a window must not close with one outstanding.
     if (this.mustMove) this.publisher.publishRevised(at.closedMs, at.completeMs);
-    while (this.mustMove && !options.output.full) {
-      if (!this.shedding && table.bytes > options.maxBytes && this.watermarkMs < this.dueMs) {
+    while (this.mustMove && !options.output.isFull()) {
+      if (!this.shedding && table.bytes > options.maxBytes && this.at.watermarkMs < this.dueMs) {
         this.shedding = true;
         this.counters.earlyHandOvers++;
       }
       const forcedMs = this.shedding ? table.panes[0].lastEndMs : BEFORE_TIME_MS;
-      this.completeNext(Math.max(grid.endAtOrBefore(this.watermarkMs), forcedMs));
-      this.close(Math.max(grid.endAtOrBefore(this.watermarkMs - this.spec.latenessMs), forcedMs));
+      this.completeNext(Math.max(grid.endAtOrBefore(this.at.watermarkMs), forcedMs));
+      this.close(Math.max(grid.endAtOrBefore(this.at.watermarkMs - this.spec.latenessMs), forcedMs));
       // Half, so that the limit is not met again by the next event.
       this.shedding &&= table.bytes > options.maxBytes / 2;
       this.setDue();

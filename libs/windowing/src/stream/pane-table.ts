@@ -90,8 +90,15 @@ export class PaneTable {
     return pane;
   }
 
+  find(key: string | null): Series | undefined {
+    return this.seriesByKey.get(key);
+  }
+
   cellAt(key: string | null, pane: Pane): OpenCell {
-    const series = this.seriesByKey.get(key) ?? this.addSeries(key);
+    return this.cellOf(this.find(key) ?? this.addSeries(key), pane);
+  }
+
+  cellOf(series: Series, pane: Pane): OpenCell {
     const { cells } = series;
     if (cells.length > 0 && cells[cells.length - 1].paneMs === pane.paneMs) return cells[cells.length - 1];
     const at = firstPaneFrom(cells, pane.paneMs);

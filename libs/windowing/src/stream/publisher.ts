@@ -12,7 +12,7 @@ export interface WindowOutput {
   /** An event of a sealed pane. The windows that end by `closedMs` are the reconciler's to correct. */
   lateEvent(event: WindowEvent, closedMs: number): void;
   /** Whether enough waits for one commit. */
-  readonly full: boolean;
+  isFull(): boolean;
 }
 
 /** Remembers which cells have news, and publishes each window of theirs once. */
@@ -95,7 +95,7 @@ export class Publisher {
         doneMs = this.publishAround(cell, doneMs, Infinity, 'partial');
       }
       this.unshown.delete(series);
-      if (this.output.full && this.queue.length > 0) return { afterKey: series.key };
+      if (this.output.isFull() && this.queue.length > 0) return { afterKey: series.key };
     }
     return (this.queue = null);
   }

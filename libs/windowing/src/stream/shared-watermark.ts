@@ -52,16 +52,20 @@ export class SharedWatermark {
     this.update(nowMs);
   }
 
+  /** For a pipeline without a key, whose one series has events on every partition. */
+  shareAlways(): void {
+    this.shareUntil(Infinity);
+  }
+
   noteRouted(nowMs: number): void {
     this.routed = true;
-    this.sharingUntilMs = nowMs + SHARING_MS;
-    this.sharing = true;
+    this.shareUntil(nowMs + SHARING_MS);
   }
 
   hear(source: number, { watermarkMs, idle, routed }: SourceReport, nowMs: number): void {
     this.sources[source] = { watermarkMs, idle };
     this.heardAtMs[source] = nowMs;
-    if (routed) this.sharingUntilMs = nowMs + SHARING_MS;
+    if (routed) this.shareUntil(nowMs + SHARING_MS);
     this.update(nowMs);
   }
 
@@ -109,5 +113,10 @@ export class SharedWatermark {
 
   save(): SharedWatermarkState {
     return { sharing: this.sharing, sources: this.sources };
+  }
+
+  private shareUntil(untilMs: number): void {
+    if (untilMs > this.sharingUntilMs) this.sharingUntilMs = untilMs;
+    this.sharing = true;
   }
 }

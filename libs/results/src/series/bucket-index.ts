@@ -1,0 +1,75 @@
+import { readPages, type Tables, type Write } from '@tideline/storage';
+import { SERIES_BUCKETS, SERIES_ERAS } from '../schema';
+import { ttlSeconds } from './expiry';
+import { shardOf } from './shards';
+
+const BUCKETS_PER_ERA = 256;
+const MAX_REMEMBERED_SERIES = 200_000;
+
+export interface BucketRange {
+  first: number;
+  last: number;
+  newestFirst: boolean;
+}
+
+/** Knows in which time buckets each series has rows. */
+export class BucketIndex {
+  /** The last bucket that was noted for each series. */
+  private readonly noted = new Map<string, number>();
+
+  constructor(
+    private readonly tables: Tables,
+    private readonly subject: string,
+    private readonly bucketMs: number,
+    private readonly keepMs: number | undefined,
+  ) {}
+
+  async note(places: Iterable<{ series: string; shard: number; bucket: number }>): Promise<void> {
+    const { subject, noted } = this;
+    const buckets: Write[] = [];
+    const eras = new Set<number>();
+    if (noted.size > MAX_REMEMBERED_SERIES) noted.clear();
+    for (const { series, shard, bucket } of places) {
+      if (noted.get(series) === bucket) continue;
+      noted.set(series, bucket);
+      const era = Math.floor(bucket / BUCKETS_PER_ERA);
+      eras.add(era);
+      buckets.push({ row: { subject, shard, era, series, bucket }, ttlSeconds: this.ttlThrough(bucket + 1) });
+    }
+    if (buckets.length === 0) return;
+    try {
+      const ttlOf = (era: number): number | undefined => this.ttlThrough((era + 1) * BUCKETS_PER_ERA);
+      await this.tables.write(
+        SERIES_ERAS,
+        [...eras].map((era) => ({ row: { subject, era }, ttlSeconds: ttlOf(era) })),
+      );
+      await this.tables.write(SERIES_BUCKETS, buckets);
+    } catch (error) {
+      noted.clear();
+      throw error;
+    }
+  }
+
+  /** The series' buckets, a group at a time. */
+  async *bucketsOf(series: string, { first, last, newestFirst }: BucketRange): AsyncGenerator<number[]> {
+    const { subject } = this;
+    const [from, to] = [first, last].map((bucket) => Math.floor(bucket / BUCKETS_PER_ERA));
+    const shard = shardOf(series);
+    for await (const eras of readPages(this.tables, SERIES_ERAS, {
+      where: { subject },
+      from,
+      to,
+      reverse: newestFirst,
+    })) {
+      for (const { era } of eras) {
+        const slice = { where: { subject, shard, era, series }, from: first, to: last, reverse: newestFirst };
+        const { rows } = await this.tables.read(SERIES_BUCKETS, { ...slice, limit: BUCKETS_PER_ERA });
+        yield rows.map((row) => Number(row.bucket));
+      }
+    }
+  }
+
+  private ttlThrough(bucket: number): number | undefined {
+    return ttlSeconds(bucket * this.bucketMs, this.keepMs);
+  }
+}
