@@ -1,1 +1,10 @@
-export {};
+import { combineFeatures, type Service } from '@tideline/service';
+import { eventsFeature } from './events';
+import { storeFeature } from './store';
+
+export const ingestionService: Service = {
+  name: 'ingestion-daas',
+  api: 'ingestion',
+  usesTables: true,
+  ...combineFeatures(storeFeature, eventsFeature),
+};

@@ -1,1 +1,4 @@
-export {};
+export * from './aggregation-service';
+export { migratePipelines } from './layout/migrate-pipelines';
+export { openReconcilingTask } from './reconciling/reconciling-task';
+export * from './stages';

@@ -1,0 +1,183 @@
+import type { RecordCursor, Task, Tick } from '@tideline/messaging';
+import { EventClock, newEvent, type OpenWindows, SharedWatermark, type WindowEvent } from '@tideline/windowing';
+import { CHECKPOINT_KEY, encodeCheckpoint, readCheckpoint, requireSamePartitions } from '../checkpoint';
+import type { HandOverWriter } from '../hand-over';
+import { ownerOf } from '../result-sink';
+import { AGGREGATE } from '../stages';
+import { StatusReporter } from '../status-reporter';
+import type { TaskContext } from '../task-context';
+import { EventReader } from './event-reader';
+import { refreshIsDue } from './refresh-policy';
+import { readRouted, Router } from './router';
+import { SeenBatches } from './seen-batches';
+import { type AggregationCheckpoint, restoreWindows, timeOrNull } from './task-windows';
+
+const IDLE_AFTER_MS = 5000;
+/** How many records pass between looks at whether a commit is due. */
+const RECORDS_PER_LOOK = 64;
+
+/** One partition of a pipeline: reads its events, routes those of other partitions' keys, and windows its own. */
+export class AggregationTask implements Task {
+  private readonly checkpoint: AggregationCheckpoint;
+  private readonly reader: EventReader;
+  private readonly router: Router;
+  private readonly windows: OpenWindows;
+  private readonly handOver: HandOverWriter;
+  private readonly clock: EventClock;
+  private readonly shared: SharedWatermark;
+  private readonly seenBatches: SeenBatches;
+  private readonly status: StatusReporter;
+  private saved = '';
+  private sourceIdle = false;
+  private recordAtMs: number;
+  private eventAtMs: number;
+  private refreshedAtMs: number;
+  private earlyHandOvers: number;
+
+  constructor(private readonly context: TaskContext) {
+    const { pipeline, restored, partition, counts } = context;
+    const nowMs = (this.recordAtMs = this.eventAtMs = this.refreshedAtMs = context.now());
+    const checkpoint = (this.checkpoint = readCheckpoint<AggregationCheckpoint>(pipeline, restored, counts.tasks));
+    requireSamePartitions(pipeline, checkpoint, counts.tasks);
+    ({ windows: this.windows, handOver: this.handOver } = restoreWindows(context, checkpoint));
+    this.seenBatches = new SeenBatches(context.state, nowMs);
+    for (const [key, value] of restored) if (SeenBatches.owns(key)) this.seenBatches.restore(value);
+    this.reader = new EventReader(context, checkpoint.counters);
+    this.router = new Router(context);
+    this.clock = new EventClock(pipeline.windowing.delayMs, checkpoint.clock);
+    this.shared = new SharedWatermark(partition, counts.tasks, nowMs, checkpoint.shared);
+    if (!pipeline.keyed) this.shared.shareAlways();
+    this.status = new StatusReporter(context, AGGREGATE, checkpoint);
+    this.earlyHandOvers = checkpoint.counters.earlyHandOvers;
+  }
+
+  process(topic: string, records: RecordCursor): void {
+    if (topic === this.context.pipeline.topics.events) this.processEvents(records, this.context.now());
+    else this.processRouted(records, this.context.now());
+  }
+
+  tick(tick: Tick): boolean {
+    const { nowMs } = tick;
+    const { topics, settings } = this.context.pipeline;
+    const { windows } = this;
+    const caughtUp = tick.caughtUp(topics.events) && tick.caughtUp(topics.routed);
+    this.sourceIdle = tick.caughtUp(topics.events) && nowMs - this.recordAtMs >= IDLE_AFTER_MS;
+    this.shared.update(nowMs);
+    this.raiseWatermark();
+    windows.work();
+    const results = windows.size.unshownSeries * windows.grid.windowsPerEvent;
+    const [sinceRefreshMs, sinceEventMs] = [nowMs - this.refreshedAtMs, nowMs - this.eventAtMs];
+    if (
+      !windows.busy &&
+      refreshIsDue({ refreshMs: settings.refresh, results, caughtUp, sinceRefreshMs, sinceEventMs })
+    ) {
+      windows.showOpenWindows();
+      this.refreshedAtMs = nowMs;
+    }
+    this.save(nowMs, caughtUp && sinceEventMs >= IDLE_AFTER_MS);
+    return windows.busy;
+  }
+
+  gap(_topic: string, fromOffset: number, toOffset: number): void {
+    this.checkpoint.counters.missedOffsets += toOffset - fromOffset;
+  }
+
+  close(): void {
+    this.status.close();
+  }
+
+  /** The hot path: it makes no object, promise or string for an event. */
+  private processEvents(records: RecordCursor, nowMs: number): void {
+    const { reader, clock, windows } = this;
+    for (let done = 0; (done % RECORDS_PER_LOOK !== 0 || !this.mustCommit) && records.next(); done++) {
+      if (done === 0) {
+        this.recordAtMs = nowMs;
+        this.sourceIdle = false;
+      }
+      if (records.batchId !== null && !this.seenBatches.admit(records.batchId, nowMs)) {
+        records.skipBatch();
+        continue;
+      }
+      const event = reader.read(records, nowMs);
+      if (event === null) continue;
+      this.dispatch(event, nowMs);
+      if (clock.observe(event.timeMs, records.appendTimeMs)) this.raiseWatermark();
+      if (windows.busy) return;
+    }
+  }
+
+  private processRouted(records: RecordCursor, nowMs: number): void {
+    const event = newEvent(this.context.pipeline.windowing);
+    while (!this.mustCommit && records.next()) {
+      const routed = readRouted(records.bytes.subarray(records.valueStart, records.valueEnd));
+      if (routed.kind === 'report') {
+        this.shared.hear(routed.source, routed.report, nowMs);
+        this.raiseWatermark();
+        continue;
+      }
+      this.shared.noteRouted(nowMs);
+      for (let row = 0; row < routed.rows.length; row++) {
+        routed.rows.read(row, event);
+        // Its owner is checked again, since the partitions may have grown while it was on its way.
+        this.dispatch(event, nowMs);
+      }
+    }
+  }
+
+  private get mustCommit(): boolean {
+    return this.windows.busy || this.context.outbox.full;
+  }
+
+  private dispatch(event: WindowEvent, nowMs: number): void {
+    // A key with open windows here is known to belong here, which spares hashing it.
+    if (this.windows.addIfOpen(event)) {
+      this.eventAtMs = nowMs;
+      return;
+    }
+    const owner = ownerOf(event.key, this.context.counts.tasks);
+    if (owner !== this.context.partition) {
+      this.checkpoint.counters.routed++;
+      this.shared.noteRouted(nowMs);
+      this.router.send(owner, event);
+    } else if (this.windows.add(event)) {
+      this.eventAtMs = nowMs;
+    }
+  }
+
+  private raiseWatermark(): void {
+    this.windows.raiseWatermark(this.shared.combine(this.clock.watermarkMs, this.sourceIdle));
+  }
+
+  /** Puts everything that this commit must hold in the outbox and the state. */
+  private save(nowMs: number, idle: boolean): void {
+    const { checkpoint, windows } = this;
+    const own = { watermarkMs: this.clock.watermarkMs, idle: this.sourceIdle };
+    const report = this.shared.report(own, nowMs, (fromMs, toMs) => windows.wouldMove(fromMs, toMs));
+    if (report === null) this.router.flush();
+    else this.router.broadcast(report);
+    checkpoint.frontiers = windows.save();
+    checkpoint.clock = this.clock.save();
+    checkpoint.shared = this.shared.save();
+    this.handOver.flush();
+    this.seenBatches.save(nowMs);
+    this.reader.settle(nowMs);
+    this.warnOfEarlyHandOver();
+    const { bytes: stateBytes, series: openSeries, unshownSeries } = windows.size;
+    const watermarkMs = timeOrNull(checkpoint.frontiers.watermarkMs);
+    const completeMs = timeOrNull(checkpoint.frontiers.completeMs);
+    this.status.report(nowMs, { watermarkMs, completeMs, idle, stateBytes, openSeries, unshownSeries });
+    const record = encodeCheckpoint(checkpoint);
+    if (record.toString() !== this.saved) this.context.state.put(CHECKPOINT_KEY, record);
+    this.saved = record.toString();
+  }
+
+  private warnOfEarlyHandOver(): void {
+    const { logger, pipeline } = this.context;
+    if (this.checkpoint.counters.earlyHandOvers === this.earlyHandOvers) return;
+    this.earlyHandOvers = this.checkpoint.counters.earlyHandOvers;
+    logger.warn(
+      `open windows met pipelines.${pipeline.name}.maxState, so the oldest went to the reconciler early. Results stay ` +
+        'right but cost more: look for a flood of keys or scattered times, or raise maxState or partitions',
+    );
+  }
+}

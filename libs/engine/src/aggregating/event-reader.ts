@@ -1,0 +1,59 @@
+import { tenantTopics } from '@tideline/commons';
+import type { RecordCursor, RecordSink } from '@tideline/messaging';
+import { type EventDecoder, RejectionWriter } from '@tideline/pipelines';
+import type { Counters } from '@tideline/results';
+import type { WindowEvent } from '@tideline/windowing';
+import type { TaskContext } from '../task-context';
+
+/** Turns records into events, and accounts for those that do not become one. */
+export class EventReader {
+  private readonly decoder: EventDecoder;
+  private readonly rejections: RejectionWriter;
+  private readonly rows: RecordSink | null;
+  /** Of the records since the last `settle`: their number, and their arrival times less `baseMs`, summed. */
+  private unsettled = 0;
+  private arrivalsMs = 0;
+  private baseMs: number;
+
+  constructor(
+    context: TaskContext,
+    private readonly counters: Counters,
+  ) {
+    const { pipeline, outbox, partition, counts } = context;
+    const errors = outbox.to(tenantTopics(pipeline.tenant).errors, partition % counts.errors);
+    this.decoder = pipeline.createDecoder();
+    this.rejections = new RejectionWriter(pipeline, errors, partition);
+    this.rows = pipeline.rowTable ? outbox.to(pipeline.topics.rows, partition % counts.rows) : null;
+    this.baseMs = context.now();
+  }
+
+  /** The event in the cursor's record, or null. It is valid until the next call. */
+  read(records: RecordCursor, nowMs: number): WindowEvent | null {
+    const { counters, decoder } = this;
+    const { bytes, valueStart, valueEnd, appendTimeMs } = records;
+    counters.received++;
+    if (valueStart >= 0) counters.inputBytes += valueEnd - valueStart;
+    this.unsettled++;
+    this.arrivalsMs += appendTimeMs - this.baseMs;
+    const verdict = decoder.decode(bytes, valueStart, valueEnd, appendTimeMs);
+    if (verdict === 'accepted') {
+      this.rows?.add(null, decoder.row());
+      return decoder.event;
+    }
+    if (verdict === 'filtered') {
+      counters.filtered++;
+      return null;
+    }
+    if (decoder.errorType === 'processing_error') counters.processingErrors++;
+    else counters.deserializationErrors++;
+    this.rejections.write(decoder, bytes, valueStart, valueEnd, records.offset, nowMs);
+    return null;
+  }
+
+  /** Counts the records read so far as completed now. */
+  settle(nowMs: number): void {
+    this.counters.processingMs += Math.max(0, this.unsettled * (nowMs - this.baseMs) - this.arrivalsMs);
+    this.unsettled = this.arrivalsMs = 0;
+    this.baseMs = nowMs;
+  }
+}

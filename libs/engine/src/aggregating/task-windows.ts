@@ -1,0 +1,45 @@
+import { BEFORE_TIME_MS, type ClockState, type Frontiers, OpenWindows, PaneJournal } from '@tideline/windowing';
+import type { SharedWatermarkState } from '@tideline/windowing';
+import type { Checkpoint } from '../checkpoint';
+import { HandOverWriter } from '../hand-over';
+import { ResultSink } from '../result-sink';
+import type { TaskContext } from '../task-context';
+
+export interface AggregationCheckpoint extends Checkpoint {
+  frontiers?: Frontiers;
+  clock?: ClockState;
+  shared?: SharedWatermarkState;
+}
+
+export interface TaskWindows {
+  windows: OpenWindows;
+  handOver: HandOverWriter;
+}
+
+/** Restores a task's open windows, and joins their output to its topics. */
+export function restoreWindows(context: TaskContext, checkpoint: AggregationCheckpoint): TaskWindows {
+  const { pipeline, outbox, partition } = context;
+  const results = new ResultSink(context, checkpoint.counters);
+  const handOver = new HandOverWriter(pipeline.windowing, outbox.to(pipeline.topics.tooLate, partition));
+  const windows = new OpenWindows({
+    pipeline: pipeline.name,
+    spec: pipeline.windowing,
+    maxBytes: pipeline.settings.maxState,
+    state: context.state,
+    counters: checkpoint.counters,
+    frontiers: checkpoint.frontiers,
+    output: {
+      result: (key, json) => results.add(key, json),
+      cell: (key, cell, sealed) => handOver.addCell(key, cell, sealed),
+      lateEvent: (event, closedMs) => handOver.addEvent(event, closedMs),
+      isFull: () => outbox.full,
+    },
+  });
+  for (const [key, value] of context.restored) if (PaneJournal.owns(key)) windows.restore(key, value);
+  return { windows, handOver };
+}
+
+/** A frontier or watermark that has never moved is reported as null. */
+export function timeOrNull(timeMs: number): number | null {
+  return timeMs > BEFORE_TIME_MS / 2 ? timeMs : null;
+}

@@ -1,0 +1,22 @@
+import type { Logger } from '@tideline/commons';
+import type { Assignment } from '@tideline/messaging';
+import type { Pipeline } from '@tideline/pipelines';
+import type { Platform } from '@tideline/service';
+import { type PartitionCounts, partitionCounts } from './layout/partition-counts';
+import { pipelineOf } from './stages';
+
+/** What both kinds of task are opened with. */
+export interface TaskContext extends Pick<Assignment, 'partition' | 'restored' | 'outbox' | 'state'> {
+  pipeline: Pipeline;
+  counts: PartitionCounts;
+  logger: Logger;
+  now: () => number;
+}
+
+export async function taskContext(platform: Platform, assignment: Assignment): Promise<TaskContext> {
+  const { stage, partition, restored, outbox, state } = assignment;
+  const pipeline = pipelineOf(platform, stage);
+  const logger = platform.logger.child({ pipeline: pipeline.name, partition });
+  const counts = await partitionCounts(platform.log, pipeline);
+  return { partition, restored, outbox, state, pipeline, counts, logger, now: Date.now };
+}
