@@ -1,0 +1,3 @@
+import { combineFeatures } from '@tideline/service';
+
+export const workflowsFeature = combineFeatures();
