@@ -27,8 +27,8 @@ const shared = {
 module.exports = {
   testTimeout: 120_000,
   projects: [
-    // Needs nothing but Node.
-    { ...shared, displayName: 'unit', testRegex: '(?<!\\.servers|\\.e2e)\\.spec\\.ts$' },
+    // Needs nothing but Node. `*.deploy.spec.ts` belongs to `npm run test:deploy`.
+    { ...shared, displayName: 'unit', testRegex: '(?<!\\.servers|\\.e2e|\\.deploy)\\.spec\\.ts$' },
     // `*.servers.spec.ts` uses Kafka or Cassandra; `*.e2e.spec.ts` runs the built command, with or without them.
     { ...shared, displayName: 'servers', testRegex: '\\.(servers|e2e)\\.spec\\.ts$' },
   ],
