@@ -7,7 +7,10 @@ export interface AwsError extends Error {
 }
 
 const TRANSIENT_NAMES = /Throttl|ThroughputExceeded|RequestLimitExceeded|SlowDown|Timeout|TransactionConflict/;
-const TRANSIENT_CODES = /^(ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|ENOTFOUND|EAI_AGAIN)/;
+const NETWORK_FAULTS = /ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|ENOTFOUND|EAI_AGAIN|socket hang up/;
+
+// The SDK's warning is about its later releases, and ours is pinned.
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
 
 /**
  * Callers retry, so the SDK must not as well. It also sets no time limit by default: a silent server would hold a
@@ -27,7 +30,7 @@ export function explainAwsError(subject: string, cause: unknown): Error {
     status === 429 ||
     Boolean($retryable ?? $metadata?.clockSkewCorrected) ||
     TRANSIENT_NAMES.test(name) ||
-    TRANSIENT_CODES.test(code);
+    (status < 400 && NETWORK_FAULTS.test(`${code} ${messageOf(cause)}`));
   const hint = messageOf(cause) === 'Region is missing' ? '; set AWS_REGION' : '';
   const message = `${subject}: ${name === 'Error' ? '' : `${name}: `}${messageOf(cause) || code}${hint}`;
   return transient ? new UnavailableError(message, { cause }) : new InputError(message, { cause });

@@ -3,3 +3,5 @@ export * from './objects/open-object-store';
 export * from './publisher/batch-writer';
 export { type Failure, PublishError } from './publisher/ledger';
 export * from './publisher/publisher';
+export * from './writers/item-store';
+export * from './writers/open-item-store';

@@ -1,0 +1,110 @@
+import { type LocalDynamoDb, startDynamoDb, type TypedItem, uniqueTenant, type WriteFault } from '@tideline/testing';
+import { type Failure, Publisher } from '..';
+import { DynamoDbStore } from './dynamodb-store';
+import type { Item } from './item-store';
+
+let dynamo: LocalDynamoDb;
+
+beforeAll(async () => {
+  dynamo = await startDynamoDb();
+  Object.assign(process.env, dynamo.env);
+});
+afterAll(() => dynamo.stop());
+
+/** The nth call meets the nth fault. */
+async function publishAll(items: Item[], faults: WriteFault[] = [], keyNames = ['id']) {
+  const table = uniqueTenant();
+  await dynamo.createTable(table, keyNames);
+  const calls: { items: number; atMs: number }[] = [];
+  dynamo.fault = (batch) => faults[calls.push({ items: batch.length, atMs: performance.now() }) - 1]?.(batch) ?? [];
+  const store = await DynamoDbStore.open(table, 1);
+  const failures: Failure<Item>[] = [];
+  const onFailure = (failure: Failure<Item>) => failures.push(failure);
+  const producer = new Publisher(store, { maxInFlight: 1, maxQueueSize: 100, onFailure }).producer();
+  for (const item of items) await producer.publish(item);
+  await producer.flush().catch(() => expect(failures).not.toEqual([]));
+  await store.close();
+  const stored: TypedItem[] = [];
+  for await (const item of dynamo.scan(table)) stored.push(item);
+  return { stored, calls, reasons: failures.map(({ error }) => (error as Error).message) };
+}
+
+const numbered = (count: number, more = {}): Item[] =>
+  Array.from({ length: count }, (_, n) => ({ id: `${n}`, ...more }));
+
+describe('DynamoDbStore', () => {
+  it('stores all 25 items, with back-off, when DynamoDB twice accepts 15 of 25', async () => {
+    const accept15of25: WriteFault = (batch) => batch.slice(Math.round((batch.length * 15) / 25));
+    const { stored, calls } = await publishAll(numbered(25), [accept15of25, accept15of25]);
+    expect(stored).toHaveLength(25);
+    expect(calls.map(({ items }) => items)).toEqual([25, 10, 4]);
+    expect(calls[1].atMs - calls[0].atMs).toBeGreaterThan(11);
+    expect(calls[2].atMs - calls[1].atMs).toBeGreaterThan(23);
+  });
+
+  it('keeps the last of a repeated key when the first is left unprocessed', async () => {
+    const items = [
+      { p: 'a', s: 'b', value: 1 },
+      { p: 'b', s: 'a', value: 2 },
+      { p: 'a', s: 'b', value: 3 },
+    ];
+    const { stored, calls } = await publishAll(items, [(batch) => batch.slice(0, 1)], ['p', 's']);
+    expect(stored.map(({ p, s, value }) => `${p.S}${s.S}=${value.N}`).sort()).toEqual(['ab=3', 'ba=2']);
+    expect(calls.map(({ items }) => items)).toEqual([2, 1]);
+  });
+
+  it('retries throttling, a server error and a lost answer, 25 items at a time', async () => {
+    const { stored, calls, reasons } = await publishAll(numbered(30), [() => 'throttle', () => 'fail', () => 'cut']);
+    expect(reasons).toEqual([]);
+    expect(stored).toHaveLength(30);
+    expect(calls.map(({ items }) => items)).toEqual([25, 25, 25, 25, 5]);
+  });
+
+  it('keeps a request under 16 MB, which escapes can reach with items of a legal size', async () => {
+    const { stored, calls } = await publishAll(numbered(8, { text: '\u0001'.repeat(390_000) }));
+    expect(stored).toHaveLength(8);
+    expect(calls.map(({ items }) => items)).toEqual([6, 2]);
+  });
+
+  it('names each item that cannot be stored, and stores its neighbours', async () => {
+    const bad = [
+      { id: 'big', text: 'é'.repeat(205_000) },
+      { id: 'k'.repeat(2049) },
+      {},
+      { id: 'n', n: NaN },
+      { id: 7 },
+    ];
+    const { stored, reasons } = await publishAll([...bad, ...numbered(9), { id: 'fits', text: 'x'.repeat(409_000) }]);
+    expect(stored).toHaveLength(10);
+    expect(reasons).toEqual([
+      expect.stringContaining('400 kB'),
+      expect.stringContaining('2048 bytes'),
+      'its key attribute id is missing or empty',
+      'DynamoDB cannot store NaN',
+      expect.stringContaining('DynamoDB refused it'),
+    ]);
+  });
+
+  it('writes every kind of value', async () => {
+    const values = { no: undefined, nil: null, yes: true, big: 2n ** 70n, at: new Date(0), bytes: Uint8Array.of(1, 2) };
+    const nested = { list: [1.5, '"\n😀'], map: { 'a"b': {} }, names: new Set(['x']), numbers: new Set([1]) };
+    expect((await publishAll([{ id: 'a', ...values, ...nested }])).stored).toEqual([
+      {
+        id: { S: 'a' },
+        nil: { NULL: true },
+        yes: { BOOL: true },
+        big: { N: '1180591620717411303424' },
+        at: { S: '1970-01-01T00:00:00.000Z' },
+        bytes: { B: 'AQI=' },
+        list: { L: [{ N: '1.5' }, { S: '"\n😀' }] },
+        map: { M: { 'a"b': { M: {} } } },
+        names: { SS: ['x'] },
+        numbers: { NS: ['1'] },
+      },
+    ]);
+  });
+
+  it('refuses a table that does not exist', async () => {
+    await expect(DynamoDbStore.open('absent', 1)).rejects.toThrow('there is no DynamoDB table absent');
+  });
+});

@@ -1,0 +1,9 @@
+import type { BatchWriter } from '../publisher/batch-writer';
+
+/** Attributes by name. */
+export type Item = Readonly<Record<string, unknown>>;
+
+/** A table that takes items. */
+export interface ItemStore extends BatchWriter<Item> {
+  close(): Promise<void>;
+}

@@ -1,0 +1,111 @@
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { eventually } from '../servers';
+import { dummyAwsEnv, type LocalService, serveOnLoopback } from './local-aws';
+
+/** An item in DynamoDB's typed JSON. */
+export type TypedItem = Record<string, Record<string, unknown>>;
+
+/**
+ * What becomes of one BatchWriteItem call: the items to leave unprocessed, a throttling error, a server error, or a
+ * connection that is cut after the items were stored.
+ */
+export type WriteFault = (items: TypedItem[]) => TypedItem[] | 'throttle' | 'fail' | 'cut';
+
+export interface LocalDynamoDb extends LocalService {
+  /** Points the SDK at it. */
+  env: Record<string, string>;
+  fault: WriteFault;
+  /** With string keys: a partition key, and perhaps a sort key. */
+  createTable(name: string, keyNames?: string[]): Promise<void>;
+  /** Every item, read without the SDK. */
+  scan(table: string): AsyncGenerator<TypedItem>;
+}
+
+interface Answer {
+  status: number;
+  body: string;
+}
+
+const refusal = (status: number, type: string): Answer => ({
+  status,
+  body: JSON.stringify({ __type: `com.amazonaws.dynamodb.v20120810#${type}`, message: 'injected' }),
+});
+
+async function call(url: string, operation: string, body: string): Promise<Answer> {
+  const headers = {
+    'content-type': 'application/x-amz-json-1.0',
+    'x-amz-target': `DynamoDB_20120810.${operation}`,
+    'x-amz-date': '20260101T000000Z',
+    authorization: 'AWS4-HMAC-SHA256 Credential=dummy, SignedHeaders=host, Signature=dummy',
+  };
+  const response = await fetch(url, { method: 'POST', headers, body });
+  return { status: response.status, body: await response.text() };
+}
+
+async function writeWithFault(url: string, body: string, fault: WriteFault): Promise<Answer | 'cut'> {
+  const [[table, puts]] = Object.entries<{ PutRequest: { Item: TypedItem } }[]>(JSON.parse(body).RequestItems);
+  const outcome = fault(puts.map((put) => put.PutRequest.Item));
+  if (outcome === 'throttle') return refusal(400, 'ProvisionedThroughputExceededException');
+  if (outcome === 'fail') return refusal(500, 'InternalServerError');
+  const left = puts.filter((put) => outcome !== 'cut' && outcome.includes(put.PutRequest.Item));
+  const taken = puts.filter((put) => !left.includes(put));
+  if (taken.length > 0) {
+    const answer = await call(url, 'BatchWriteItem', JSON.stringify({ RequestItems: { [table]: taken } }));
+    if (answer.status !== 200) return answer;
+  }
+  const UnprocessedItems = left.length > 0 ? { [table]: left } : {};
+  return outcome === 'cut' ? outcome : { status: 200, body: JSON.stringify({ UnprocessedItems }) };
+}
+
+/** dynalite, in this process, behind a proxy: by itself it never throttles, nor leaves an item unprocessed. */
+export async function startDynamoDb(path?: string): Promise<LocalDynamoDb> {
+  const { default: dynalite } = await import('dynalite');
+  const store = await serveOnLoopback(dynalite({ createTableMs: 0, path }));
+  const ask = async <T>(operation: string, input: object): Promise<T> => {
+    const { status, body } = await call(store.url, operation, JSON.stringify(input));
+    if (status !== 200) throw new Error(`${operation}: ${body}`);
+    return JSON.parse(body) as T;
+  };
+  const forward = (operation: string, body: string): Promise<Answer | 'cut'> =>
+    operation === 'BatchWriteItem' ? writeWithFault(store.url, body, local.fault) : call(store.url, operation, body);
+  const proxy = await serveOnLoopback(
+    createServer(async (request, response) => {
+      const operation = String(request.headers['x-amz-target']).split('.')[1];
+      const answer = await text(request)
+        .then((body) => forward(operation, body))
+        .catch(() => 'cut' as const);
+      if (answer === 'cut') response.destroy();
+      else response.writeHead(answer.status, { 'content-type': 'application/x-amz-json-1.0' }).end(answer.body);
+    }),
+  );
+
+  const local: LocalDynamoDb = {
+    url: proxy.url,
+    env: { ...dummyAwsEnv, AWS_ENDPOINT_URL_DYNAMODB: proxy.url },
+    fault: () => [],
+    async createTable(TableName, keyNames = ['id']) {
+      await ask('CreateTable', {
+        TableName,
+        BillingMode: 'PAY_PER_REQUEST',
+        AttributeDefinitions: keyNames.map((AttributeName) => ({ AttributeName, AttributeType: 'S' })),
+        KeySchema: keyNames.map((AttributeName, at) => ({ AttributeName, KeyType: at === 0 ? 'HASH' : 'RANGE' })),
+      });
+      const status = async (): Promise<string> =>
+        (await ask<{ Table: { TableStatus: string } }>('DescribeTable', { TableName })).Table.TableStatus;
+      await eventually(async () => (await status()) === 'ACTIVE', { intervalMs: 5 });
+    },
+    async *scan(TableName) {
+      let page: { Items: TypedItem[]; LastEvaluatedKey?: TypedItem } | undefined;
+      do {
+        page = await ask<NonNullable<typeof page>>('Scan', { TableName, ExclusiveStartKey: page?.LastEvaluatedKey });
+        yield* page.Items;
+      } while (page.LastEvaluatedKey);
+    },
+    async stop() {
+      await proxy.stop();
+      await store.stop();
+    },
+  };
+  return local;
+}
