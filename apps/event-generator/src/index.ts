@@ -5,3 +5,6 @@ export * from './streams/devices';
 export type { Source } from './streams/source';
 export * from './streams/traffic';
 export * from './streams/trips';
+export * from './streams/generate';
+export * from './demo/service';
+export * from './publish/publish';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, messageOf, retry, type RetryPolicy, UnavailableError } from '@tideline/commons';
+import { InputError } from '@tideline/commons';
+import { RestClient } from '@tideline/rest-client';
 import { z } from 'zod';
 import { type EventSink, type OutgoingEvent, toNdjson } from './sink';
 
@@ -9,77 +9,38 @@ export interface HttpSinkOptions {
   url: string;
   pipeline: string;
   apiKey?: string;
-  /** By default 12 attempts, over about half a minute. */
-  retry?: Partial<RetryPolicy>;
+  /** There are five retries, by default over about 12 s, plus what `Retry-After` asks for. */
+  retry?: { firstDelayMs?: number; signal?: AbortSignal; onRetry?: (reason: string, delayMs: number) => void };
   /** The `errors` of an answer that rejected some of `events`. */
   onRejected?: (errors: unknown[], events: readonly OutgoingEvent[]) => void;
 }
-
-const RETRY: RetryPolicy = { attempts: 12, firstDelayMs: 200, maxDelayMs: 5000 };
-const REQUEST_TIMEOUT_MS = 60_000;
-const MAX_RETRY_AFTER_MS = 30_000;
 
 const receiptSchema = z.object({
   accepted: z.number(),
   rejected: z.number(),
   errors: z.array(z.unknown()).default([]),
 });
-const problemSchema = z.object({ detail: z.string() });
-
-function parseAnswer<T>(schema: z.ZodType<T>, text: string): T | undefined {
-  try {
-    return schema.parse(JSON.parse(text));
-  } catch {
-    return undefined;
-  }
-}
-
-function eventsUrl({ url, pipeline }: HttpSinkOptions): string {
-  if (!/^https?:\/\//.test(url) || !URL.canParse(url)) {
-    throw new InputError(`expected the ingestion API's address, such as http://127.0.0.1:8081, not "${url}"`);
-  }
-  return `${url.replace(/\/$/, '')}/v1/pipelines/${encodeURIComponent(pipeline)}/events`;
-}
 
 /** Posts each batch to the events route. Its retries share an `Idempotency-Key`, so a lost answer doubles nothing. */
-export function httpSink(options: HttpSinkOptions): EventSink {
-  const url = eventsUrl(options);
+export function httpSink({ url, pipeline, apiKey, retry, onRejected }: HttpSinkOptions): EventSink {
+  const client = new RestClient({
+    url: `${url.replace(/\/$/, '')}/v1/pipelines/${encodeURIComponent(pipeline)}/events`,
+    headers: { 'content-type': 'application/x-ndjson', ...(apiKey && { authorization: `Bearer ${apiKey}` }) },
+    timeoutMs: 60_000,
+    firstDelayMs: retry?.firstDelayMs ?? 500,
+    onRetry: retry?.onRetry,
+  });
   const totals = { accepted: 0, rejected: 0 };
-
-  async function exchange(body: string, idempotencyKey: string): Promise<[Response, string]> {
-    const headers = {
-      'content-type': 'application/x-ndjson',
-      'idempotency-key': idempotencyKey,
-      ...(options.apiKey && { authorization: `Bearer ${options.apiKey}` }),
-    };
-    try {
-      const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS);
-      const response = await fetch(url, { method: 'POST', headers, body, signal, redirect: 'manual' });
-      return [response, await response.text()];
-    } catch (error) {
-      throw new UnavailableError(`cannot reach ${url}: ${messageOf((error as Error).cause ?? error)}`);
-    }
-  }
-
-  async function post(body: string, idempotencyKey: string): Promise<z.output<typeof receiptSchema>> {
-    const [{ status, headers }, text] = await exchange(body, idempotencyKey);
-    const receipt = parseAnswer(receiptSchema, text);
-    if (receipt) return receipt;
-    const message = `${url} answered ${status}: ${parseAnswer(problemSchema, text)?.detail ?? text.slice(0, 200)}`;
-    if (status !== 408 && status !== 429 && status < 500) throw new InputError(message);
-    const retryAfterMs = Math.min(MAX_RETRY_AFTER_MS, Number(headers.get('retry-after')) * 1000 || 0);
-    await sleep(retryAfterMs, undefined, { signal: options.retry?.signal });
-    throw new UnavailableError(message);
-  }
-
   return {
     totals,
     async send(events) {
-      const [body, idempotencyKey] = [toNdjson(events), randomUUID()];
-      const receipt = await retry(() => post(body, idempotencyKey), { ...RETRY, ...options.retry });
+      const headers = { 'idempotency-key': randomUUID() };
+      const answer = await client.json({ body: toNdjson(events), headers, signal: retry?.signal });
+      const receipt = receiptSchema.safeParse(answer).data;
+      if (!receipt) throw new InputError(`${new URL(url).origin} does not answer as the ingestion API does`);
       totals.accepted += receipt.accepted;
       totals.rejected += receipt.rejected;
-      if (receipt.rejected > 0) options.onRejected?.(receipt.errors, events);
+      if (receipt.rejected > 0) onRejected?.(receipt.errors, events);
     },
   };
 }

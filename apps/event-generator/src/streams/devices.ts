@@ -85,6 +85,7 @@ export function deviceSource(options: DeviceOptions): Source {
 
   return {
     ratePerSecond,
+    longestSpanMs: (count) => (1000 * count) / ratePerSecond,
     maxHeldMs: (outageEveryMs ?? 0) / 2,
     *between(fromMs, toMs) {
       for (let round = Math.floor(fromMs / periodMs) - 1; ; round++) {

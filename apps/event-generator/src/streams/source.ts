@@ -20,6 +20,8 @@ export interface Source {
   between(fromMs: number, toMs: number): Iterable<Occurrence>;
   /** The mean number a second. */
   ratePerSecond: number;
+  /** About the longest stretch that `count` occurrences take, whenever it starts. */
+  longestSpanMs(count: number): number;
   /** The longest that an occurrence waits for its `heldUntilMs`. */
   maxHeldMs: number;
   /** Ways to spoil a record so that its pipeline must reject it. */

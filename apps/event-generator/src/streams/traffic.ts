@@ -24,7 +24,7 @@ export interface TrafficOptions {
 }
 
 export interface GeneratedEvent extends TimedEvent {
-  /** The event's own time; `atMs` is its arrival. */
+  /** The event's own time, which a trip's JSON cuts to the second. `atMs` is its arrival. */
   timeMs: number;
   /** Of two equal events the second is the `duplicate`. */
   fault: Fault | null;
@@ -32,6 +32,7 @@ export interface GeneratedEvent extends TimedEvent {
 
 const MARGIN_MS = 10_000;
 const MAX_RESEND_MS = 2000;
+const MAX_EVENTS_ON_THEIR_WAY = 2_000_000;
 
 /** The arrival that lets an event miss all of its windows, their lateness included. */
 const tooLateAfterMs = (window: WindowTiming): number => window.sizeMs + window.delayMs + window.latenessMs + MARGIN_MS;
@@ -59,6 +60,14 @@ function longestTravelMs(source: Source, { window, shares = {} }: TrafficOptions
   return shares.outOfOrder || shares.duplicate ? window.delayMs : 0;
 }
 
+function checkEventsOnTheirWay({ ratePerSecond }: Source, { window, shares = {} }: TrafficOptions): void {
+  const { outOfOrder = 0, duplicate = 0, late = 0, tooLate = 0 } = shares;
+  const meanTravelMs = (outOfOrder + duplicate) * window.delayMs + (late + tooLate) * tooLateAfterMs(window);
+  if ((meanTravelMs * ratePerSecond) / 1000 > MAX_EVENTS_ON_THEIR_WAY) {
+    throw new InputError('over 2 million delayed events would wait in memory: lower the rate, or their shares');
+  }
+}
+
 function faultChooser(shares: TrafficOptions['shares'] = {}): (draw: number) => Fault | null {
   let total = 0;
   const limits = FAULTS.map((fault) => (total += shares[fault] ?? 0));
@@ -80,6 +89,7 @@ function brokenJson(source: Source, occurrence: Occurrence, random: Random): str
 export function* traffic(source: Source, options: TrafficOptions): Generator<GeneratedEvent> {
   const { fromMs, toMs = Infinity, window } = options;
   const chooseFault = faultChooser(options.shares);
+  checkEventsOnTheirWay(source, options);
   const queue = new ArrivalQueue<GeneratedEvent>(fromMs);
 
   for (const occurrence of source.between(fromMs - longestTravelMs(source, options), toMs)) {

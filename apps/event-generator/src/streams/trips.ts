@@ -14,6 +14,7 @@ const DEMAND = [.5, .35, .25, .18, .14, .15, .33, .58, .72, .74, .73, .76, .8, .
 // prettier-ignore
 const SPEED = [14, 15, 15, 16, 18, 19, 16, 12, 10, 9.5, 9.5, 9, 9, 9.5, 9, 9, 9.5, 9.5, 9.5, 10.5, 12, 12.5, 13, 13.5];
 const MEAN_DEMAND = DEMAND.reduce((sum, share) => sum + share) / DEMAND.length;
+const QUIET_HOURS_MS = 6 * 3_600_000;
 
 const MANHATTAN_ZONES = [48, 68, 79, 107, 141, 142, 161, 162, 163, 164, 170, 186, 230, 234, 236, 237, 239, 249];
 const JFK_ZONE = 132;
@@ -77,6 +78,11 @@ export function tripSource({ seed, ratePerSecond }: TripOptions): Source {
   const slotMs = (1000 * MEAN_DEMAND) / ratePerSecond;
   return {
     ratePerSecond,
+    longestSpanMs(count) {
+      // The quiet hours stretch a short run severalfold, and a long one by less than their length.
+      const meanMs = (1000 * (count + 3 * Math.sqrt(count))) / ratePerSecond;
+      return Math.min((meanMs * MEAN_DEMAND) / Math.min(...DEMAND), meanMs + QUIET_HOURS_MS);
+    },
     maxHeldMs: 0,
     *between(fromMs, toMs) {
       for (let slot = Math.floor(fromMs / slotMs) - 1; ; slot++) {
