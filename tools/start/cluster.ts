@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '@tideline/commons';
 import { localCassandra, localKafka, type LocalServer } from '../servers';
+import { startLocalServers } from './local-servers';
 
 const SERVICES = [
   'query-api',
@@ -54,7 +55,7 @@ export async function runClusterDemo(bin: string): Promise<void> {
 
   try {
     console.error('Starting Kafka and Cassandra...');
-    await startServers(ownServers);
+    await startLocalServers(ownServers);
     await Promise.race([tideline('migrate'), stopped]);
     const running = SERVICES.map((name, index) => tideline('serve', name, '--ops-port', `${FIRST_OPS_PORT + index}`));
     void untilReady(stop.signal).then((isReady) => isReady && console.log(WELCOME));
@@ -70,14 +71,6 @@ export async function runClusterDemo(bin: string): Promise<void> {
     await Promise.allSettled(children.map(({ exited }) => exited));
     await Promise.all(ownServers.map((server) => server.stop()));
   }
-}
-
-/** Waits for both even if one fails, so that `started` is complete and nothing is left running. */
-async function startServers(started: LocalServer[]): Promise<void> {
-  const outcomes = await Promise.allSettled(
-    [localKafka, localCassandra].map(async (server) => (await server.start()) && started.push(server)),
-  );
-  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
 }
 
 async function untilReady(signal: AbortSignal): Promise<boolean> {

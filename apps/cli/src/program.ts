@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 // eslint-disable-next-line @nx/enforce-module-boundaries -- the workspace is one package, with one version
 import { description, version } from '../../../package.json';
+import { addCheckCommand } from './commands/check';
 import { addEnrichCommand } from './commands/enrich';
 import { addGenerateCommand } from './commands/generate';
 import { addInitCommand } from './commands/init';
@@ -30,6 +31,7 @@ const COMMANDS = [
   addMigrateCommand,
   addServeCommand,
   addRescaleCommand,
+  addCheckCommand,
 ];
 
 export function createProgram(): Command {

@@ -11,7 +11,7 @@ import {
 } from '@tideline/service';
 import { loadTenant } from '../tenant';
 import { lockDataFolder } from './data-lock';
-import { loadServices, PLATFORM_SERVICE_NAMES, type ServiceName } from './services';
+import { loadServices, SERVICE_NAMES, type ServiceName } from './services';
 
 export interface HostRequest {
   /** The process's name in logs and traces. */
@@ -48,13 +48,17 @@ export async function host(request: HostRequest): Promise<never> {
     logger.warn('KAFKA_BROKERS is not set, so no other service can join this one; `tideline up` runs them all');
   }
 
+  if (isEmbedded && tenant.config.kafka) {
+    logger.warn("the configuration's `kafka` section is for the chart; without KAFKA_BROKERS the back end is embedded");
+  }
+
   const platform = await openPlatform({ ...tenant, env, logger, dataDir: request.data });
   await hostServices({
     platform,
     telemetry,
     services,
     // On a cluster, replicas start at the same time and may lack the rights, so `tideline migrate` goes before them.
-    migrate: isAlone && !isEmbedded ? [] : await loadServices(PLATFORM_SERVICE_NAMES),
+    migrate: isAlone && !isEmbedded ? [] : await loadServices(SERVICE_NAMES),
     ports: request.ports,
     signal: stop.signal,
     onStarted: (urls) => request.onStarted?.(urls, platform),

@@ -1,7 +1,7 @@
 import type { RequestListener } from 'node:http';
 import { metrics } from '@opentelemetry/api';
 import { PrometheusExporter } from '@opentelemetry/exporter-prometheus';
-import { NodeSDK, resources, tracing } from '@opentelemetry/sdk-node';
+import { metrics as sdkMetrics, NodeSDK, resources, tracing } from '@opentelemetry/sdk-node';
 import { VERSION } from '../version';
 
 const DEFAULT_SAMPLED_SHARE = 0.01;
@@ -13,13 +13,21 @@ export interface Telemetry {
   stop(): Promise<void>;
 }
 
+/** The stock exporter repeats a gauge's last value for ever, so a replica would report partitions that it has lost. */
+class CurrentGaugesExporter extends PrometheusExporter {
+  override selectAggregationTemporality(type: sdkMetrics.InstrumentType): sdkMetrics.AggregationTemporality {
+    const { DELTA, CUMULATIVE } = sdkMetrics.AggregationTemporality;
+    return type === sdkMetrics.InstrumentType.OBSERVABLE_GAUGE ? DELTA : CUMULATIVE;
+  }
+}
+
 /** Must come before any instrument is made: one made earlier records nothing. The SDK reads `process.env` itself. */
 export function startTelemetry(service: string, tenant: string): Telemetry {
   const { env } = process;
   const exportsTraces = Boolean(
     env.OTEL_EXPORTER_OTLP_ENDPOINT || env.OTEL_EXPORTER_OTLP_TRACES_ENDPOINT || env.OTEL_TRACES_EXPORTER,
   );
-  const prometheus = new PrometheusExporter({
+  const prometheus = new CurrentGaugesExporter({
     preventServerStart: true,
     withoutScopeInfo: true,
     withResourceConstantLabels: /^tenant$/,

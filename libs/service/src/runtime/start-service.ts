@@ -1,6 +1,6 @@
+import type { Server } from 'node:http';
 import type { INestApplicationContext } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { LogTransport, type StageHealth } from '@tideline/messaging';
 import { apiHost } from '../access/exposure';
 import { loadApi } from '../http/load-api';
@@ -29,10 +29,14 @@ export async function startService(
   const stages = service.stages?.(platform) ?? [];
   const transport = stages.length > 0 ? new LogTransport(platform.log, stages) : undefined;
   const options = nestOptions(platform.logger);
-  const running = (app: INestApplicationContext): RunningService => ({
+  const running = (app: INestApplicationContext, server?: Server): RunningService => ({
     health: () => transport?.health() ?? {},
     done: transport?.done,
-    stop: () => app.close(),
+    async stop() {
+      // Requests and tasks finish first: they may still need what the app's shutdown hooks close.
+      await Promise.all([transport?.stop(), server && drain(server)]);
+      await app.close();
+    },
   });
 
   if (service.api) {
@@ -48,7 +52,7 @@ export async function startService(
       platform.logger,
     );
     await app.startAllMicroservices();
-    return { ...running(app), url, stop: () => stopApi(app) };
+    return { ...running(app, app.getHttpServer()), url };
   }
   const root = rootModule(service, platform);
   if (!transport) return running(await NestFactory.createApplicationContext(root, options));
@@ -57,11 +61,8 @@ export async function startService(
   return running(app);
 }
 
-async function stopApi(app: NestFastifyApplication): Promise<void> {
-  const server = app.getHttpServer();
+async function drain(server: Server): Promise<void> {
   const cutOff = setTimeout(() => server.closeAllConnections(), REQUEST_GRACE_MS);
-  // Requests finish first: they may still need what the app's shutdown hooks close.
   await new Promise((resolve) => server.close(resolve));
   clearTimeout(cutOff);
-  await app.close();
 }
