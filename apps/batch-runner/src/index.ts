@@ -1,1 +1,3 @@
-export {};
+import { combineFeatures, type Service } from '@tideline/service';
+
+export const batchRunnerService: Service = { name: 'batch-runner', usesTables: true, ...combineFeatures() };

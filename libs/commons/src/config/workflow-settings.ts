@@ -1,2 +1,116 @@
+import { z } from 'zod';
+import { duration, positiveDuration } from './quantities';
+
+export const REPORT_KINDS = ['trips', 'windows', 'top'] as const;
+export const REPORT_FORMATS = ['json', 'csv', 'html'] as const;
+export const MAX_REPORT_KEYS = 1000;
+
+export type ReportKind = (typeof REPORT_KINDS)[number];
+export type ReportFormat = (typeof REPORT_FORMATS)[number];
+
+const name = z
+  .string()
+  .regex(/^[A-Za-z][A-Za-z0-9_-]{0,47}$/, 'use up to 48 letters, digits, hyphens and _, and start with a letter');
+
+const httpUrl = z
+  .string()
+  .max(2000)
+  .regex(/^https?:\/\/[^/@\s?#]+([/?]\S*)?$/, 'expected an http:// or https:// URL, with no user name or password')
+  .refine((url) => URL.canParse(url), 'this is not a URL');
+
+const variable = z.string().regex(/^[A-Z_][A-Z0-9_]{0,127}$/, 'expected the name of an environment variable');
+
+const report = z.strictObject({
+  kind: z.enum(REPORT_KINDS).describe("Trip statistics, a pipeline's windows, or its top keys."),
+  pipeline: z.string().optional().describe("By default `taxi` for `trips`, and an alert's own pipeline."),
+  title: z.string().min(1).max(200).optional().describe('Its heading.'),
+  key: z.string().max(1024).optional().describe("For `windows`: the series. By default an alert's own, else all."),
+  n: z.int().min(1).max(MAX_REPORT_KEYS).optional().describe('For `top`: how many keys; by default 10.'),
+  last: positiveDuration.optional().describe("How far back it looks from its time or its alert's; by default all."),
+  format: z.enum(REPORT_FORMATS).default('html').describe('The format in which it is stored.'),
+  schedule: z.string().min(1).max(200).optional().describe("A cron expression, in the pipeline's time zone."),
+  webhook: z.string().optional().describe('The webhook that is told of each scheduled run.'),
+});
+
+const alert = z.strictObject({
+  pipeline: z.string().describe('The pipeline to watch.'),
+  watch: z.enum(['results', 'rejections']).default('results').describe('What the condition is about.'),
+  when: z
+    .string()
+    .min(1)
+    .max(2000)
+    .describe(
+      'A CEL condition on `key`, `count` and the aggregates, or on `rejectionRate`, `rejected` and `received`.',
+    ),
+  for: z.int().min(1).max(10_000).default(1).describe('In how many windows in a row it must hold.'),
+  coolDown: duration.prefault(0).describe('The least time between the windows of two alerts for one key.'),
+  includePartial: z.boolean().optional().describe('For `results`: also judge windows that are still open.'),
+  window: positiveDuration
+    .refine((ms) => ms >= 1000, 'must be at least 1s')
+    .optional()
+    .describe('For `rejections`: the time over which the rate is taken; by default 1m.'),
+  report: z.string().optional().describe('The report to run and store when it fires.'),
+  webhook: z.string().optional().describe('The webhook to call when it fires.'),
+});
+
+const webhook = z.strictObject({
+  url: httpUrl.describe('Where to post.'),
+  secretEnv: variable.default('TIDELINE_WEBHOOK_SECRET').describe('The environment variable with its signing secret.'),
+  timeout: positiveDuration.prefault('10s').describe('The longest that one call may take.'),
+});
+
+const externalService = z.strictObject({
+  url: httpUrl.describe('Where to post batches.'),
+  tokenEnv: variable.optional().describe('The environment variable with its bearer token.'),
+  batchSize: z.int().min(1).max(10_000).default(100).describe('The most items in one call.'),
+  concurrency: z.int().min(1).max(16).default(2).describe('Calls at once for each partition; 1 keeps the order.'),
+  timeout: positiveDuration.prefault('30s').describe('The longest that one call may take.'),
+  giveUpAfter: duration.prefault('1h').describe('The age at which a batch that keeps failing is published as failed.'),
+});
+
+/** A setting of a pipeline. */
+export const forwardSettings = z
+  .strictObject({
+    service: z.string().describe('One of `externalServices`.'),
+    input: z.enum(['events', 'results']).default('results').describe('What the service is sent.'),
+    includePartial: z.boolean().optional().describe('For `results`: also send windows that are still open.'),
+  })
+  .optional()
+  .describe('Sends its events or results to a REST service, and publishes the answers on `TENANT.PIPELINE.answers`.');
+
 /** Top-level settings, spread into the configuration's schema. */
-export const workflowSettings = {};
+export const workflowSettings = {
+  reports: z.record(name, report).default({}).describe('Reports by name. `trips`, `windows` and `top` are built in.'),
+  alerts: z.record(name, alert).default({}).describe('Alert rules by name.'),
+  webhooks: z.record(name, webhook).default({}).describe('Webhooks by name, for alerts and scheduled reports.'),
+  reportStore: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('A folder or `s3://BUCKET/PREFIX` for stored reports. The query API serves a copy for 30 days anyway.'),
+  publicUrl: httpUrl.optional().describe('Where the tenant reaches the query API, for the links in notifications.'),
+  externalServices: z
+    .record(name, externalService)
+    .default({})
+    .describe('The REST services that the operator has subscribed the tenant to.'),
+};
+
+export type ReportSettings = z.output<typeof report>;
+export type AlertSettings = z.output<typeof alert>;
+export type WebhookSettings = z.output<typeof webhook>;
+export type ExternalServiceSettings = z.output<typeof externalService>;
+
+interface Alerting {
+  reports: Record<string, ReportSettings>;
+  alerts: Record<string, AlertSettings>;
+}
+
+/** Gives a configuration without rules one that the demo's overloads set off. */
+export function withDemoAlert<T extends Alerting & { pipelines: Record<string, { aggregates: object }> }>(
+  config: T,
+): T {
+  if (Object.keys(config.alerts).length > 0 || !('p95' in config.pipelines.cpu.aggregates)) return config;
+  const rule = alert.parse({ pipeline: 'cpu', when: 'p95 > 97', for: 2, coolDown: '30m', report: 'device-history' });
+  const history = report.parse({ kind: 'windows', pipeline: 'cpu', last: '1h' });
+  return { ...config, alerts: { 'cpu-overload': rule }, reports: { 'device-history': history, ...config.reports } };
+}
