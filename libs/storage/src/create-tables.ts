@@ -46,6 +46,7 @@ function lazyTables(open: () => Promise<Tables>): Tables {
     ensure: async (table) => (await opened()).ensure(table),
     write: async (table, writes) => (await opened()).write(table, writes),
     read: async (table, options) => (await opened()).read(table, options),
+    scan: async (table, options) => (await opened()).scan(table, options),
     remove: async (table, slice, version) => (await opened()).remove(table, slice, version),
     ping: async () => (await opened()).ping(),
     close: () => (closing ??= close()),

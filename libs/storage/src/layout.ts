@@ -59,7 +59,7 @@ function checkTable(table: Table): Layout {
   return { name: table.name, columns, partition, clustering, statics, regular };
 }
 
-function fits(type: ColumnType, value: Value | undefined): boolean {
+export function fitsType(type: ColumnType, value: Value | undefined): boolean {
   switch (type) {
     case 'text':
       return typeof value === 'string';
@@ -81,7 +81,7 @@ function fits(type: ColumnType, value: Value | undefined): boolean {
 }
 
 function checkValue(layout: Layout, column: Column, value: Value | undefined): void {
-  if (fits(column.type, value)) return;
+  if (fitsType(column.type, value)) return;
   throw new InputError(`${layout.name}.${column.name} needs a ${column.type}, not ${String(value).slice(0, 60)}`);
 }
 

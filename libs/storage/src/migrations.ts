@@ -10,7 +10,7 @@ export interface Migration {
 }
 
 const APPLIED: Table = {
-  name: 'schema_migrations',
+  name: 'tl_migrations',
   columns: { scope: 'text', version: 'int', description: 'text', applied_at: 'timestamp' },
   partitionKey: ['scope'],
   clusteringKey: ['version'],

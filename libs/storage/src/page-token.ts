@@ -6,16 +6,16 @@ import type { ReadOptions } from './tables';
 // error and never reaches the store.
 const CHECKSUM_BYTES = 6;
 
-function checksum(table: string, { where, from, to, reverse }: ReadOptions, position: Buffer): Buffer {
+function checksum(table: string, { where, from, to, reverse }: Partial<ReadOptions>, position: Buffer): Buffer {
   const slice = JSON.stringify([table, where, from, to, reverse ?? false]);
   return createHash('sha256').update(slice).update(position).digest().subarray(0, CHECKSUM_BYTES);
 }
 
-export function pageToken(table: string, options: ReadOptions, position: Buffer): string {
+export function pageToken(table: string, options: Partial<ReadOptions>, position: Buffer): string {
   return Buffer.concat([checksum(table, options, position), position]).toString('base64url');
 }
 
-export function pagePosition(table: string, options: ReadOptions): Buffer | undefined {
+export function pagePosition(table: string, options: Partial<ReadOptions>): Buffer | undefined {
   if (options.page === undefined) return undefined;
   const bytes = Buffer.from(options.page, 'base64url');
   const position = bytes.subarray(CHECKSUM_BYTES);

@@ -72,6 +72,20 @@ function contract(backEnd: 'embedded' | 'cassandra'): void {
     expect(await read({ from: 9, to: 3 })).toEqual([]);
   });
 
+  it('scans a whole table in pages', async () => {
+    const table = { ...notes, name: 'scanned' };
+    await tables.ensure(table);
+    const rows = [1, 2, 3, 4, 5].map((at) => ({ p: 'p'.repeat(99), day: at % 2, at, key: '', owner: `o${at % 2}` }));
+    await tables.write(
+      table,
+      [...rows, { p: '', day: 9, owner: 'alone' }].map((row) => ({ row })),
+    );
+    const first = await tables.scan(table, { limit: 3 });
+    const second = await tables.scan(table, { limit: 3, page: first.next! });
+    expect([...first.rows, ...second.rows].sort((a, b) => Number(a.at) - Number(b.at))).toMatchObject(rows);
+    expect(second.next).toBeNull();
+  });
+
   it('refuses a cursor that is mangled or from another query', async () => {
     await put({ at: 1 });
     await put({ at: 2 });

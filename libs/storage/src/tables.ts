@@ -41,6 +41,8 @@ export interface ReadOptions extends Slice {
   page?: string;
 }
 
+export type ScanOptions = Pick<ReadOptions, 'limit' | 'page'>;
+
 export interface Page {
   rows: Row[];
   next: string | null;
@@ -57,6 +59,8 @@ export interface Tables {
   write(table: Table, writes: readonly Write[]): Promise<void>;
   /** A page holds `limit` rows unless it is the last, which may be empty. */
   read(table: Table, options: ReadOptions): Promise<Page>;
+  /** The whole table, its partitions in no set order. A partition with static values alone is left out. */
+  scan(table: Table, options: ScanOptions): Promise<Page>;
   /** Deletes the rows' values up to `version`, by default the clock. A later write at or below it is lost too. */
   remove(table: Table, slice: Slice, version?: number): Promise<void>;
   /** For a readiness probe: resolves when the store answers, and has the tenant's keyspace if it needs one. */

@@ -30,3 +30,26 @@ export function valueBytes(type: ColumnType, value: NonNullable<Value>): Buffer 
   const bytes = Buffer.allocUnsafe(maxValueBytes(value));
   return bytes.subarray(0, writeValue(bytes, 0, type, value));
 }
+
+/** The reverse of `valueBytes`. A `bigint` beyond the safe integers is rounded. */
+export function readValue(type: ColumnType, bytes: Buffer): NonNullable<Value> {
+  switch (type) {
+    case 'text':
+      return bytes.toString();
+    case 'int':
+      return bytes.readInt32BE();
+    case 'bigint':
+    case 'timestamp':
+      return bytes.readInt32BE() * WORD + bytes.readUInt32BE(4);
+    case 'float':
+      return bytes.readFloatBE();
+    case 'double':
+      return bytes.readDoubleBE();
+    case 'boolean':
+      return bytes[0] !== 0;
+    case 'uuid':
+      return bytes.toString('hex').replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+    case 'blob':
+      return bytes;
+  }
+}

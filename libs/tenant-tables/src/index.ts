@@ -1,1 +1,10 @@
+export { KeyReusedError } from './idempotency';
+export * from './migrate';
+export { PartitionIndex } from './partition-index';
+export * from './read-rows';
+export { readRoutes, replicasOf, type Route, type RoutedTable, saveRoute } from './routes';
 export * from './row-table';
+export type { RowQuery } from './stored-pages';
+export * from './tenant-table';
+export * from './tenant-tables';
+export * from './time-cuts';

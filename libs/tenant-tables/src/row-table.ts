@@ -1,3 +1,5 @@
+import { declareTable, type TenantTable } from './tenant-table';
+
 /** Where a pipeline stores its events. */
 export interface RowTable {
   name: string;
@@ -8,4 +10,21 @@ export interface RowTable {
   columns: Readonly<Record<string, 'text' | 'int' | 'bigint' | 'double' | 'boolean' | 'timestamp'>>;
   /** The column that holds the event time. */
   time: string;
+}
+
+export const ROW_ID = 'id';
+const BUCKET_MS = 3_600_000;
+
+/** A partition for each hour, and in it the rows by time. */
+export function declareRowTable({ name, columns, time }: RowTable): TenantTable {
+  const types = Object.entries({ ...columns, [ROW_ID]: 'text' as const });
+  const table = declareTable(name, {
+    columns: Object.fromEntries(types.map(([column, type]) => [column, { type, static: false }])),
+    partitionKey: [],
+    clusteringKey: [time, ROW_ID],
+    descending: [],
+    time,
+    bucket: BUCKET_MS,
+  });
+  return { ...table, filledByPipeline: true };
 }

@@ -4,7 +4,7 @@ import { clockVersion } from '../clock';
 import { checkLimit, checkSlice, checkVersion, type Column, isStaticOnly, type Layout, layoutOf } from '../layout';
 import { pagePosition, pageToken } from '../page-token';
 import { groupByPartition } from '../partitions';
-import type { ColumnType, Page, ReadOptions, Row, Slice, Table, Tables, Value, Write } from '../tables';
+import type { ColumnType, Page, ReadOptions, Row, ScanOptions, Slice, Table, Tables, Value, Write } from '../tables';
 import { valueBytes } from '../value-bytes';
 import { insertCql, qualifiedName, quoteName, quoteNames } from './cql';
 import { PackedRows } from './packed-rows';
@@ -53,21 +53,18 @@ export class CassandraTables implements Tables {
 
   async read(table: Table, options: ReadOptions): Promise<Page> {
     const layout = layoutOf(table);
-    const limit = checkLimit(options.limit);
     const { condition, values } = restrict(layout, options);
     const first = layout.clustering.at(0);
     const order =
       options.reverse && first ? ` ORDER BY ${quoteName(first.name)} ${first.descending ? 'ASC' : 'DESC'}` : '';
     const cql = `SELECT ${quoteNames(layout.columns)} FROM ${this.target(layout)} WHERE ${condition}${order}`;
-    const rows: Row[] = [];
-    let pageState = pagePosition(layout.name, options)?.toString('hex');
-    // The server may end a page early, or send an empty one, with more to come.
-    do {
-      const result = await this.session.execute(cql, values, { fetchSize: limit - rows.length, pageState });
-      for (const row of result.rows) rows.push(toRow(layout, row));
-      pageState = result.pageState ?? undefined;
-    } while (pageState && rows.length < limit);
-    return { rows, next: pageState ? pageToken(layout.name, options, Buffer.from(pageState, 'hex')) : null };
+    return this.page(layout, cql, values, options);
+  }
+
+  async scan(table: Table, options: ScanOptions): Promise<Page> {
+    const layout = layoutOf(table);
+    const cql = `SELECT ${quoteNames(layout.columns)} FROM ${this.target(layout)}`;
+    return this.page(layout, cql, [], options, (row) => layout.clustering.every(({ name }) => row[name] !== null));
   }
 
   async remove(table: Table, slice: Slice, version: number = clockVersion()): Promise<void> {
@@ -85,6 +82,25 @@ export class CassandraTables implements Tables {
 
   close(): Promise<void> {
     return this.session.close();
+  }
+
+  private async page(
+    layout: Layout,
+    cql: string,
+    values: Buffer[],
+    options: Partial<ReadOptions>,
+    keep: (row: types.Row) => boolean = () => true,
+  ): Promise<Page> {
+    const limit = checkLimit(options.limit);
+    const rows: Row[] = [];
+    let pageState = pagePosition(layout.name, options)?.toString('hex');
+    // The server may end a page early, or send an empty one, with more to come.
+    do {
+      const result = await this.session.execute(cql, values, { fetchSize: limit - rows.length, pageState });
+      for (const row of result.rows) if (keep(row)) rows.push(toRow(layout, row));
+      pageState = result.pageState ?? undefined;
+    } while (pageState && rows.length < limit);
+    return { rows, next: pageState ? pageToken(layout.name, options, Buffer.from(pageState, 'hex')) : null };
   }
 
   private target(layout: Layout): string {

@@ -9,7 +9,7 @@ export type RangeDeletion = [start: Buffer, end: Buffer, version: number, expiry
 
 /** What is stored under one key: a row, or the head of a partition. */
 export interface StoredRecord {
-  /** The clustering values of a row. */
+  /** The values of a row's whole primary key. */
   key: Value[];
   /** By the columns' numbers in the catalogue, after the `MARKER`. */
   cells: (Cell | null)[];

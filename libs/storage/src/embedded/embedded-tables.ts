@@ -2,10 +2,10 @@ import { type EmbeddedDatabase, type Logger, openEmbeddedDatabase } from '@tidel
 import { clockVersion } from '../clock';
 import { checkSlice, checkVersion, layoutOf } from '../layout';
 import { groupByPartition } from '../partitions';
-import type { Page, ReadOptions, Slice, Table, Tables, Write } from '../tables';
+import type { Page, ReadOptions, ScanOptions, Slice, Table, Tables, Write } from '../tables';
 import { Catalogue } from './catalogue';
 import { type Mutation, removeMutation, writeMutation } from './mutations';
-import { readSlice } from './read-slice';
+import { readSlice, scanTable } from './reads';
 import { RecordStore } from './record-store';
 
 /** A transaction holds the event loop, so a large write or purge is cut into several. */
@@ -71,6 +71,10 @@ export class EmbeddedTables implements Tables {
 
   async read(table: Table, options: ReadOptions): Promise<Page> {
     return readSlice(this.store, this.catalogue.resolve(layoutOf(table)), options, nowSeconds());
+  }
+
+  async scan(table: Table, options: ScanOptions): Promise<Page> {
+    return scanTable(this.store, this.catalogue.resolve(layoutOf(table)), options, nowSeconds());
   }
 
   async remove(table: Table, slice: Slice, version: number = clockVersion()): Promise<void> {

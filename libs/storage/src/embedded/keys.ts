@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { InputError } from '@tideline/commons';
 import type { CheckedSlice, Column, Layout } from '../layout';
 import type { Row, Value } from '../tables';
-import { maxValueBytes, writeValue } from '../value-bytes';
+import { maxValueBytes, valueBytes, writeValue } from '../value-bytes';
 
 // A key is: table number, partition key, a tag, clustering key. Compared as bytes, keys sort as Cassandra sorts rows,
 // and no value's bytes are the start of another's.
@@ -43,6 +43,11 @@ export function sliceRange(prefix: Buffer, where: Row, { fixed, bounded, from, t
     bounded && value !== undefined ? rowKey(base, [bounded], { [bounded.name]: value }) : base;
   const [first, last] = bounded?.descending ? [to, from] : [from, to];
   return { start: bound(first), end: afterAllWith(bound(last)) };
+}
+
+export function tableRange(tableId: number): KeyRange {
+  const start = valueBytes('int', tableId);
+  return { start, end: afterAllWith(start) };
 }
 
 export function rowKey(prefix: Buffer, columns: readonly Column[], row: Row): Buffer {

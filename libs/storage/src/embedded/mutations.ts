@@ -18,6 +18,7 @@ export function writeMutation(table: StoredTable, writes: readonly Write[]): Mut
   const prefix = partitionPrefix(table.id, layout, writes[0].row);
   const [head, rows] = [headKey(prefix), rowsPrefix(prefix)];
   const keys = writes.map(({ row }) => (isStaticOnly(layout, row) ? null : rowKey(rows, layout.clustering, row)));
+  const keyColumns = [...layout.partition, ...layout.clustering];
   const versions = writes.map(({ version }) => version ?? clockVersion());
   return (store, nowSeconds) => {
     const deletions = store.get(head)?.deletions ?? [];
@@ -29,7 +30,7 @@ export function writeMutation(table: StoredTable, writes: readonly Write[]): Mut
       if (!key || version <= deletedUpTo(deletions, key)) return;
       store.update(key, (record) => {
         if (record.deletions.some((deletion) => deletion[2] >= version)) return;
-        record.key = layout.clustering.map(({ name, type }) => asStored(type, row[name]));
+        record.key = keyColumns.map(({ name, type }) => asStored(type, row[name]));
         setCell(record, MARKER, 'boolean', [true, version, expiry]);
         setCells(record, table.regular, row, version, expiry);
       });

@@ -1,0 +1,31 @@
+import type { IncomingMessage } from 'node:http';
+import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
+import { from, lastValueFrom, type Observable } from 'rxjs';
+import { MemoryBudget } from '../events/memory-budget';
+import { MAX_INGEST_BYTES } from './schemas';
+
+const BYTES_IN_FLIGHT = 64 * 1024 * 1024;
+/** What the smallest request counts for, which bounds their number at 512. */
+const LEAST_REQUEST_BYTES = BYTES_IN_FLIGHT / 512;
+
+/** Answers 429 before a body is read, where a queue would grow. */
+@Injectable()
+export class Admission implements NestInterceptor {
+  private readonly budget = new MemoryBudget(BYTES_IN_FLIGHT, MAX_INGEST_BYTES);
+
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    const request = context.switchToHttp().getRequest<IncomingMessage>();
+    return from(
+      this.budget.lend((claim) => {
+        claim(Math.min(MAX_INGEST_BYTES, Math.max(LEAST_REQUEST_BYTES, expectedBytes(request))));
+        return lastValueFrom(next.handle());
+      }),
+    );
+  }
+}
+
+/** A body that is packed, or of unknown length, is guessed at. */
+function expectedBytes({ headers }: IncomingMessage): number {
+  const sentBytes = headers['transfer-encoding'] ? MAX_INGEST_BYTES / 8 : Number(headers['content-length'] ?? 0);
+  return headers['content-encoding'] ? sentBytes * 20 : sentBytes;
+}
