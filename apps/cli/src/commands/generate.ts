@@ -1,4 +1,4 @@
-import { Argument, type Command } from 'commander';
+import { Argument, type Command, Option } from 'commander';
 import { numberArgument, shareArgument, timeArgument } from '../generate/arguments';
 import type { GenerateFlags } from '../generate/generate';
 import { configOption, integerArgument } from '../options';
@@ -15,6 +15,7 @@ export function addGenerateCommand(program: Command): void {
     .description('make seeded device readings or taxi trips, with chosen shares of late and broken events')
     .addArgument(new Argument('[pipeline]', 'the kind of events').choices(['cpu', 'taxi']).default('cpu'))
     .option('--to <where>', "- for standard output, the ingestion API's URL, or kafka for the pipeline's topic", '-')
+    .addOption(new Option('--url <url>', 'the same as --to URL, as send has it').conflicts('to'))
     .option('--seed <n>', 'with --from, the same seed gives the same events', integerArgument(0, 2 ** 32 - 1), 1)
     .option('--count <n>', 'stop after this many events', integerArgument(1))
     .option('--duration <time>', 'stop after this much event time, such as 10m or 7d')

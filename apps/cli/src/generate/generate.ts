@@ -14,6 +14,7 @@ import { loadTenant, withPlatform } from '../tenant';
 
 export interface GenerateFlags extends Partial<Record<Fault, number>> {
   to: string;
+  url?: string;
   seed: number;
   count?: number;
   duration?: string;
@@ -44,7 +45,8 @@ async function deliver({ events, fromMs, speed, fractionDone }: Generation, sink
 }
 
 export async function generate(kind: 'cpu' | 'taxi', flags: GenerateFlags): Promise<void> {
-  const { to, seed, count, speed, devices, dailySwing, spikes: spikesPerHour } = flags;
+  const to = flags.url ?? flags.to;
+  const { seed, count, speed, devices, dailySwing, spikes: spikesPerHour } = flags;
   if (kind === 'taxi' && (devices ?? dailySwing ?? spikesPerHour) !== undefined) {
     throw new InputError('--devices, --daily-swing and --spikes belong to cpu, not to taxi');
   }

@@ -35,7 +35,7 @@ export class KafkaDestination implements Destination {
         { name: topic, partitions: NEW_TOPIC_PARTITIONS, kind: 'stream' },
         { name: `${topic}.manifest`, partitions: 1, kind: 'compacted' },
       ]);
-      const writer = await openAtomicWriter(env, `${topic}.publish.${shard.index}`);
+      const writer = await openAtomicWriter(env, `${topic}.publish.${shard.index}`, logger);
       return new KafkaDestination(topic, shard, log, writer);
     } catch (error) {
       await log.close();
