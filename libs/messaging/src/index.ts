@@ -8,3 +8,4 @@ export * from './batches/partitioner';
 export * from './create-log';
 export * from './nest/log-transport';
 export * from './kafka/topic-config';
+export * from './appending/atomic-writer';

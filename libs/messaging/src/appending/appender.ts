@@ -1,20 +1,19 @@
 import { createHash } from 'node:crypto';
 import { trace } from '@opentelemetry/api';
-import { InputError, UnavailableError } from '@tideline/commons';
+import { UnavailableError } from '@tideline/commons';
 import { requirePartitionCount, type Backend } from '../backend';
-import { BatchWriter, sizeOf, withHeaders } from '../batches/batch-writer';
-import { BATCH_ID_HEADER, HEADER_BYTES, MAX_RECORD_BYTES, TRACE_HEADER } from '../batches/format';
+import { BatchWriter, withHeaders } from '../batches/batch-writer';
+import { BATCH_ID_HEADER, HEADER_BYTES, TRACE_HEADER } from '../batches/format';
 import { partitionOf } from '../batches/partitioner';
 import type { AppendOptions, LogRecord } from '../log';
 import { traceparentOf } from '../tracing';
+import { checkRecord, KEYLESS_RUN, placeOf } from './placement';
 
 /** What may wait for a topic, beside the flight under way. Beyond it `append` refuses. */
 const MAX_WAITING_BYTES = 64 * 2 ** 20;
 /** Long enough for Kafka to replace a leader that was killed. */
 const DEADLINE_MS = 20_000;
 const PARTITION_COUNT_MAX_AGE_MS = 5_000;
-/** Records without a key go to one partition at a time, which keeps batches large. */
-const KEYLESS_RUN = 256;
 
 interface Lane {
   writer: BatchWriter;
@@ -43,7 +42,7 @@ export class Appender {
   async append(records: readonly LogRecord[], { idempotencyKey }: AppendOptions = {}): Promise<void> {
     const traceparent = traceparentOf(trace.getActiveSpan());
     const partitions = await this.partitionCount();
-    for (const record of records) this.check(record, partitions);
+    for (const record of records) checkRecord(record, this.topic, partitions);
     if (records.length === 0) return;
     const flight = (this.boarding ??= this.nextFlight());
     if (flight.tally.bytes > MAX_WAITING_BYTES) {
@@ -55,10 +54,8 @@ export class Appender {
     // A header speaks for its whole batch, so records with one get batches of their own.
     const marked = idempotencyKey !== undefined || traceparent !== null;
     const lanes = marked ? new Map<number, Lane>() : flight.lanes;
-    records.forEach(({ key, value, partition }, index) => {
-      partition ??=
-        key === null ? (firstRun + Math.floor(index / KEYLESS_RUN)) % partitions : partitionOf(key, partitions);
-      laneOf(lanes, partition, flight).writer.add(key, value);
+    records.forEach((record, index) => {
+      laneOf(lanes, placeOf(record, index, firstRun, partitions), flight).writer.add(record.key, record.value);
     });
     if (marked) {
       for (const [partition, { writer }] of lanes) {
@@ -84,16 +81,6 @@ export class Appender {
         this.counting = null;
       },
     ));
-  }
-
-  private check({ key, value, partition }: LogRecord, partitions: number): void {
-    if (partition !== undefined && !(Number.isInteger(partition) && partition >= 0 && partition < partitions)) {
-      throw new InputError(`The topic ${this.topic} has no partition ${partition}`);
-    }
-    // No character takes more than three bytes, so most records need no measuring.
-    if (((key?.length ?? 0) + value.length) * 3 <= MAX_RECORD_BYTES) return;
-    const bytes = sizeOf(key ?? '') + sizeOf(value);
-    if (bytes > MAX_RECORD_BYTES) throw new InputError(`A record has ${bytes} bytes; the limit is ${MAX_RECORD_BYTES}`);
   }
 
   private nextFlight(): Flight {

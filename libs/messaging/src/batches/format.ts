@@ -68,9 +68,12 @@ export function offsetAfter(bytes: Buffer, start: number): number {
 export function offsetAfterAll(bytes: Buffer, offset: number): number {
   let last = -1;
   for (let start = 0, end; (end = batchEnd(bytes, start)) >= 0; start = end) last = start;
-  // A broker always sends the first batch whole. To fetch again would bring the same bytes for ever.
-  if (last < 0 && bytes.length > 0) throw new DamagedBatchError(`The record batch at offset ${offset} is cut short`);
-  return last < 0 ? offset : Math.max(offset, offsetAfter(bytes, last));
+  const nextOffset = last < 0 ? offset : offsetAfter(bytes, last);
+  // A broker always sends the batch at the offset whole. To fetch again would bring the same bytes for ever.
+  if (bytes.length > 0 && nextOffset <= offset) {
+    throw new DamagedBatchError(`The record batch at offset ${offset} is cut short`);
+  }
+  return nextOffset;
 }
 
 export function recordCountOf(batch: Buffer): number {

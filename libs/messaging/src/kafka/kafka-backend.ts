@@ -9,7 +9,7 @@ import { fetchGroupOffsets, listOffsets } from './offsets';
 import { PartitionSource } from './partition-source';
 import { TopicProducer } from './topic-producer';
 import { ensureTopics, growTopic } from './topics';
-import { TaskTransactions } from './transactions';
+import { Transactions } from './transactions';
 
 /** Short, so that a caller soon hears which server is down. */
 const LOOKUP_PATIENCE_MS = 5_000;
@@ -27,8 +27,12 @@ export async function openKafkaBackend(settings: KafkaSettings, logger: Logger):
     committed: (group, topic) => fetchGroupOffsets(cluster, group, topic),
     openSource: (topic, partition, signal) => new PartitionSource(cluster, { topic, partition }, decompress, signal),
     join: (group, partitionCounts, listener) => new GroupMember(cluster, group, partitionCounts, listener),
-    fence: ({ group }, partition, signal) => TaskTransactions.fence(cluster, group, partition, signal),
     close: async () => life.abort(),
+
+    async fence({ group: groupId }, partition, signal) {
+      const transactions = await Transactions.fence(cluster, `${groupId}.${partition}`, signal);
+      return { commit: (writes, offsets) => transactions.commit(writes, { groupId, partition, offsets }) };
+    },
 
     partitionCount(topic, maxAgeMs = 0) {
       // That a topic is missing is never taken from memory.

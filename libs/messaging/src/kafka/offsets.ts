@@ -50,7 +50,7 @@ export function fetchGroupOffsets(cluster: Cluster, groupId: string, topic: stri
   });
 }
 
-async function partitionsOf(cluster: Cluster, topic: string): Promise<number[]> {
+export async function partitionsOf(cluster: Cluster, topic: string): Promise<number[]> {
   const { leaders } = await cluster.layout(topic, 0);
   if (!leaders) throw missingTopic(topic);
   return [...leaders.keys()];

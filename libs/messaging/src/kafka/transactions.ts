@@ -1,6 +1,6 @@
 import { UnavailableError } from '@tideline/commons';
 import type { default as Broker, Transaction } from 'kafkajs/src/broker/index.js';
-import type { Committer, InputOffset, Write } from '../backend';
+import type { InputOffset, Write } from '../backend';
 import type { Cluster } from './client/cluster';
 import { Connections } from './client/connections';
 import { ConnectionLostError } from './client/kafka-errors';
@@ -10,15 +10,21 @@ import { Producer } from './producer';
 /** After this the broker aborts a transaction whose writer died and was not replaced, and readers go on. */
 const TRANSACTION_TIMEOUT_MS = 45_000;
 
+/** The input offsets that a task commits with its writes. */
+export interface Consumed {
+  groupId: string;
+  partition: number;
+  offsets: readonly InputOffset[];
+}
+
 /**
- * The transactions of one task. The transactional id belongs to the partition, not to the process, so that opening it
- * fences whoever had the partition before, and ends the transaction that they left open.
+ * The transactions of one transactional id. An id belongs to a piece of work, not to a process, so that opening it
+ * fences whoever had that work before, and ends the transaction that they left open.
  */
-export class TaskTransactions implements Committer {
+export class Transactions {
   private readonly producer: Producer;
 
-  static async fence(cluster: Cluster, group: string, partition: number, signal: AbortSignal): Promise<Committer> {
-    const transactionalId = `${group}.${partition}`;
+  static async fence(cluster: Cluster, transactionalId: string, signal: AbortSignal): Promise<Transactions> {
     const connections = new Connections(cluster.settings, signal);
     const { producerId, producerEpoch } = await cluster.persist(signal, async () =>
       connections.request(await cluster.coordinator('transaction', transactionalId), transactionalId, (broker) =>
@@ -26,34 +32,31 @@ export class TaskTransactions implements Committer {
       ),
     );
     const transaction = { transactionalId, producerId: Number(producerId), producerEpoch };
-    return new TaskTransactions(cluster, connections, transaction, group, partition);
+    return new Transactions(cluster, connections, transaction);
   }
 
   private constructor(
     private readonly cluster: Cluster,
     private readonly connections: Connections,
     private readonly transaction: Transaction,
-    private readonly groupId: string,
-    private readonly partition: number,
   ) {
     this.producer = new Producer(cluster, connections, transaction);
   }
 
   /** Until step 5 reaches the coordinator nothing is visible, and the next owner's fence aborts it all. */
-  async commit(writes: readonly Write[], offsets: readonly InputOffset[]): Promise<number[]> {
-    const { transaction, groupId } = this;
+  async commit(writes: readonly Write[], consumed?: Consumed): Promise<number[]> {
+    const { transaction } = this;
     // 1. Open the transaction on every partition that it writes.
-    await this.ask('transaction', (broker) =>
-      broker.addPartitionsToTxn({ ...transaction, topics: partitionsOf(writes) }),
-    );
+    await this.ask((broker) => broker.addPartitionsToTxn({ ...transaction, topics: partitionsOf(writes) }));
     // 2. Write state and output.
     const firstOffsets = await this.producer.send(writes);
-    if (offsets.length > 0) {
+    if (consumed && consumed.offsets.length > 0) {
+      const { groupId, partition, offsets } = consumed;
       // 3. Open it on the group's offsets.
-      await this.ask('transaction', (broker) => broker.addOffsetsToTxn({ ...transaction, groupId }));
+      await this.ask((broker) => broker.addOffsetsToTxn({ ...transaction, groupId }));
       // 4. Write them.
-      const topics = offsetsByTopic(this.partition, offsets);
-      await this.ask('group', (broker) => broker.txnOffsetCommit({ ...transaction, groupId, topics }));
+      const topics = offsetsByTopic(partition, offsets);
+      await this.ask((broker) => broker.txnOffsetCommit({ ...transaction, groupId, topics }), groupId);
     }
     // 5. Commit.
     await this.end();
@@ -80,12 +83,13 @@ export class TaskTransactions implements Committer {
     });
   }
 
-  private ask(type: 'transaction' | 'group', send: (broker: Broker) => Promise<unknown>): Promise<unknown> {
+  /** Asks the transaction's coordinator, or a group's. */
+  private ask(send: (broker: Broker) => Promise<unknown>, groupId?: string): Promise<unknown> {
     const { cluster, connections } = this;
     const { transactionalId } = this.transaction;
-    const id = type === 'group' ? this.groupId : transactionalId;
+    const type = groupId === undefined ? 'transaction' : 'group';
     return cluster.persist(connections.signal, async () =>
-      connections.request(await cluster.coordinator(type, id), transactionalId, send),
+      connections.request(await cluster.coordinator(type, groupId ?? transactionalId), transactionalId, send),
     );
   }
 }

@@ -1,0 +1,42 @@
+import type { Logger } from '@tideline/commons';
+import type { AtomicWriter } from '../appending/atomic-writer';
+import { checkRecord, placeOf } from '../appending/placement';
+import { TaskOutbox } from '../runner/task-outbox';
+import { scopeOf } from '../waiting';
+import { Cluster } from './client/cluster';
+import type { KafkaSettings } from './kafka-settings';
+import { partitionsOf } from './offsets';
+import { Transactions } from './transactions';
+
+export async function openKafkaAtomicWriter(
+  settings: KafkaSettings,
+  transactionalId: string,
+  logger: Logger,
+): Promise<AtomicWriter> {
+  const life = scopeOf();
+  const cluster = new Cluster(settings, logger, life.signal);
+  const close = (): void => life.abort();
+  const closeAndThrow = (error: unknown): never => {
+    close();
+    throw error;
+  };
+  const transactions = await Transactions.fence(cluster, transactionalId, life.signal).catch(closeAndThrow);
+  let commits = 0;
+
+  return {
+    close,
+    async commit(appends) {
+      const outbox = new TaskOutbox({ bytes: 0 });
+      for (const { topic, records } of appends) {
+        const { length: partitions } = await cluster.persist(life.signal, () => partitionsOf(cluster, topic));
+        records.forEach((record, index) => {
+          checkRecord(record, topic, partitions);
+          outbox.to(topic, placeOf(record, index, commits, partitions)).add(record.key, record.value);
+        });
+      }
+      commits++;
+      const writes = outbox.take(null);
+      if (writes.length > 0) await transactions.commit(writes).catch(closeAndThrow);
+    },
+  };
+}

@@ -1,0 +1,25 @@
+import { readKafkaSettings } from './kafka-settings';
+
+it('reads addresses, with the usual port by default', () => {
+  expect(readKafkaSettings({ KAFKA_BROKERS: ' ' })).toBeNull();
+  expect(readKafkaSettings({ KAFKA_BROKERS: 'a:1, b,[::1]:3' })).toMatchObject({
+    brokers: [
+      { host: 'a', port: 1 },
+      { host: 'b', port: 9092 },
+      { host: '::1', port: 3 },
+    ],
+    tls: null,
+    sasl: null,
+  });
+});
+
+it.each([
+  [{ KAFKA_BROKERS: 'kafka://a:1' }, 'KAFKA_BROKERS takes host:port'],
+  [{ KAFKA_TLS: 'yes' }, 'KAFKA_TLS must be true or false'],
+  [{ KAFKA_TLS_CA_FILE: 'no-such-file.pem' }, 'KAFKA_TLS_CA_FILE cannot be read'],
+  [{ KAFKA_USERNAME: 'u' }, 'must be set together'],
+  [{ KAFKA_USERNAME: 'u', KAFKA_PASSWORD: 'p', KAFKA_SASL_MECHANISM: 'gssapi' }, 'KAFKA_SASL_MECHANISM must be one of'],
+  [{ KAFKA_SESSION_TIMEOUT_MS: '10s' }, 'KAFKA_SESSION_TIMEOUT_MS must be a whole number'],
+])('refuses %j', (env, message) => {
+  expect(() => readKafkaSettings({ KAFKA_BROKERS: 'a:1', ...env })).toThrow(message);
+});
