@@ -6,3 +6,5 @@ export * from './oracle';
 export * from './taxi-oracle';
 export * from './aws/local-aws';
 export * from './aws/local-dynamodb';
+export * from './kafka-proxy';
+export * from './log-fixture';
