@@ -1,13 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import type { FieldReader } from '../fields/field-reader';
 import type { FieldValues } from '../fields/field-values';
-import { type Claim, type NameLevel, UNCLAIMED } from '../fields/input-names';
+import { type NameLevel, UNCLAIMED } from '../fields/input-names';
 import { MAX_KEY_BYTES, MAX_NESTING } from '../limits';
 import { NOT_UTF8, type Rejection, unreadable } from '../rejections/rejection';
 import { IsoTime } from '../time/iso-time';
-import { ByteTable, sameBytes } from './byte-table';
+import { ByteTable } from './byte-table';
 import { JsonScanner, Kind, UNSURE } from './json-scanner';
-import { type KnownName, KnownNames } from './known-names';
+import { Found, type KnownName, KnownNames, type Target } from './known-names';
 
 const MAX_KEYS = 2 ** 18;
 const MAX_KEY_TABLE_BYTES = 2 ** 24;
@@ -26,9 +26,7 @@ export class ByteReader {
   private readonly iso = new IsoTime();
   private readonly keys = new ByteTable<string>(MAX_KEYS, MAX_KEY_TABLE_BYTES);
   private readonly names: KnownNames;
-  /** For each field, the best value so far: its rank, kind, start and end. */
-  private readonly found: Int32Array;
-  private readonly numbers: Float64Array;
+  private readonly found: Found[];
   /** Counts records. It starts beyond the small integers, so that its representation never changes. */
   private record = 2 ** 32;
 
@@ -38,16 +36,15 @@ export class ByteReader {
     private readonly values: FieldValues,
     private readonly keySlot: number,
   ) {
-    this.names = new KnownNames(names);
-    this.found = new Int32Array(4 * fields.length);
-    this.numbers = new Float64Array(fields.length);
+    this.found = fields.map(() => new Found());
+    this.names = new KnownNames(names, this.found);
   }
 
   read(source: Buffer, sourceStart: number, sourceEnd: number): Rejection | 'unsure' | null {
-    const { scanner, fields, found, numbers } = this;
+    const { scanner, fields, found } = this;
     const start = scanner.open(source, sourceStart, sourceEnd);
     const { bytes, end } = scanner;
-    for (let i = 0; i < found.length; i += 4) found[i] = UNCLAIMED;
+    for (let i = 0; i < found.length; i++) found[i].rank = UNCLAIMED;
     this.record++;
 
     const first = scanner.space(start);
@@ -60,12 +57,12 @@ export class ByteReader {
 
     for (let slot = 0; slot < fields.length; slot++) {
       const field = fields[slot];
-      const kind = found[4 * slot + 1];
+      const value = found[slot];
       let rejection: Rejection | null;
-      if (found[4 * slot] === UNCLAIMED) rejection = field.readNothing();
-      else if (kind === Kind.Number && field.takesNumbers) rejection = field.readNumber(numbers[slot]);
-      else if (kind === Kind.Plain) rejection = this.text(slot, found[4 * slot + 2] + 1, found[4 * slot + 3] - 1);
-      else rejection = field.read(this.parsed(slot));
+      if (value.rank === UNCLAIMED) rejection = field.readNothing();
+      else if (value.kind === Kind.Number && field.takesNumbers) rejection = field.readNumber(value.number);
+      else if (value.kind === Kind.Plain) rejection = this.text(slot, value.start + 1, value.end - 1);
+      else rejection = field.read(this.parsed(value));
       if (rejection !== null) return rejection;
     }
     return null;
@@ -80,7 +77,10 @@ export class ByteReader {
     if (bytes[at] === 0x7d) return at + 1;
     for (;;) {
       let name: KnownName | null = previous.next;
-      if (name !== null && at + name.length <= end && sameBytes(name.words, 0, view, at, name.length)) {
+      if (name.isAt(view, at, end)) {
+        at += name.length;
+      } else if (at < end && (name = names.guess(view, at)).isAt(view, at, end)) {
+        previous.next = name;
         at += name.length;
       } else {
         if (bytes[at] !== 0x22) return ~at;
@@ -89,22 +89,27 @@ export class ByteReader {
         name = scanner.kind === Kind.Other ? null : names.find(scanner, at, after);
         if (name === null) return UNSURE;
         previous.next = name;
-        at = after;
+        if (bytes[(at = scanner.space(after))] !== 0x3a) return ~at;
+        at++;
       }
-      if (bytes[at] !== 0x3a && bytes[(at = scanner.space(at))] !== 0x3a) return ~at;
 
-      const valueStart = bytes[++at] > 0x20 ? at : scanner.space(at);
-      if (name.inner !== null && bytes[valueStart] === 0x7b) {
+      const valueStart = bytes[at] > 0x20 ? at : scanner.space(at);
+      const first = bytes[valueStart];
+      if (first === 0x22) {
+        at = scanner.string(valueStart + 1);
+      } else if (first <= 0x39) {
+        at = scanner.numeral(valueStart, end);
+      } else if (first === 0x7b && name.inner !== null) {
         at = valueStart < end ? this.object(valueStart, name.inner, depth + 1) : ~valueStart;
         scanner.kind = Kind.Other;
       } else {
         at = scanner.value(valueStart, depth);
       }
       if (at < 0) return at;
-      if (name.claims.length > 0 || name.inner !== null) {
+      if (name.matters) {
         if (name.seenIn === this.record) return UNSURE;
         name.seenIn = this.record;
-        if (scanner.kind !== Kind.Nothing && !this.note(name.claims, valueStart, at)) return UNSURE;
+        if (scanner.kind !== Kind.Nothing && !this.note(name.targets, valueStart, at)) return UNSURE;
       }
 
       if (bytes[at] <= 0x20) at = scanner.space(at);
@@ -116,17 +121,17 @@ export class ByteReader {
   }
 
   /** Answers false on a tie between two spellings of a name, which the order of an object's keys would settle. */
-  private note(claims: readonly Claim[], start: number, end: number): boolean {
-    const { found, scanner } = this;
-    for (let i = 0; i < claims.length; i++) {
-      const { field, rank } = claims[i];
-      if (rank === found[4 * field]) return false;
-      if (rank > found[4 * field]) continue;
-      found[4 * field] = rank;
-      found[4 * field + 1] = scanner.kind;
-      found[4 * field + 2] = start;
-      found[4 * field + 3] = end;
-      this.numbers[field] = scanner.number[0];
+  private note(targets: readonly Target[], start: number, end: number): boolean {
+    const { scanner } = this;
+    for (let i = 0; i < targets.length; i++) {
+      const { found, rank } = targets[i];
+      if (rank === found.rank) return false;
+      if (rank > found.rank) continue;
+      found.rank = rank;
+      found.kind = scanner.kind;
+      found.start = start;
+      found.end = end;
+      found.number = scanner.number;
     }
     return true;
   }
@@ -138,7 +143,7 @@ export class ByteReader {
     const field = this.fields[slot];
     if (field.takesNumbers) {
       if (field.type === 'time' && iso.read(bytes, start, end)) return field.readTime(iso.wallMs, iso.offsetMs());
-      if (scanner.numeral(start, end) === end) return field.readNumber(scanner.number[0]);
+      if (scanner.numeral(start, end) === end) return field.readNumber(scanner.number);
     } else if (slot === this.keySlot && field.takesTextAsIs && end - start <= MAX_KEY_BYTES) {
       this.values.texts[slot] = this.keys.get(scanner.view, start, end - start) ?? this.newKey(start, end);
       return null;
@@ -152,10 +157,8 @@ export class ByteReader {
     return key;
   }
 
-  private parsed(slot: number): unknown {
-    const { found } = this;
-    if (found[4 * slot + 1] === Kind.Number) return this.numbers[slot];
-    return JSON.parse(this.scanner.bytes.toString('utf8', found[4 * slot + 2], found[4 * slot + 3]));
+  private parsed({ kind, start, end, number }: Found): unknown {
+    return kind === Kind.Number ? number : JSON.parse(this.scanner.bytes.toString('utf8', start, end));
   }
 
   private broken(start: number, at: number): Rejection {

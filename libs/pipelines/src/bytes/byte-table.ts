@@ -88,14 +88,14 @@ export class ByteTable<T> {
 }
 
 /** The run as `sameBytes` wants it: whole words, and then one with what is left, padded with zeros. */
-export function wordsOf(view: DataView, start: number, length: number): Int32Array {
+function wordsOf(view: DataView, start: number, length: number): Int32Array {
   const words = new Int32Array((length >> 2) + 1);
   for (let i = 0; i < words.length; i++) words[i] = view.getInt32(start + 4 * i, true);
   words[words.length - 1] &= MASKS[length & 3];
   return words;
 }
 
-export function sameBytes(words: Int32Array, from: number, view: DataView, start: number, length: number): boolean {
+function sameBytes(words: Int32Array, from: number, view: DataView, start: number, length: number): boolean {
   const last = start + (length & ~3);
   let word = from;
   for (let at = start; at < last; at += 4) if (view.getInt32(at, true) !== words[word++]) return false;

@@ -8,7 +8,12 @@ import { MAX_NESTING, MAX_RECORD_BYTES } from '../limits';
 export const UNSURE = -0x40000000;
 
 /** Kinds of value. `Plain` is a string with no escapes, whose bytes are its text; `Other` needs `JSON.parse`. */
-export const Kind = { Nothing: 0, Number: 1, Plain: 2, Other: 3 } as const;
+export enum Kind {
+  Nothing,
+  Number,
+  Plain,
+  Other,
+}
 
 const PADDING = 8;
 const padded = Buffer.allocUnsafeSlow(MAX_RECORD_BYTES + PADDING);
@@ -30,9 +35,9 @@ export class JsonScanner {
   end = 0;
   sawNonAscii = false;
   /** Of the last value. Null and the empty string are `Nothing`. */
-  kind: number = Kind.Nothing;
-  /** The last number, in a typed array so that it is never boxed. */
-  readonly number = new Float64Array(1);
+  kind: Kind = Kind.Nothing;
+  /** The last number. A field is updated in place, where an argument or a result would be boxed. */
+  number = NaN;
   private source: Buffer = padded;
   private sourceView = paddedView;
 
@@ -99,47 +104,35 @@ export class JsonScanner {
     return ~end;
   }
 
-  /** A number that ends at or before `end`. */
+  /** A number that ends at or before `end`. In one piece, because V8 will not inline a helper this deep in the path. */
   numeral(start: number, end: number): number {
-    const { bytes, number } = this;
-    const first = bytes[start] === 0x2d ? start + 1 : start;
-    number[0] = 0;
-    let at = this.digits(first, end);
-    if (at === first) return ~at;
-    if (bytes[first] === 0x30 && at > first + 1) return ~(first + 1);
-    let decimals = 0;
-    if (bytes[at] === 0x2e && at < end) {
-      const point = at + 1;
-      at = this.digits(point, end);
-      decimals = at - point;
-      if (decimals === 0) return ~at;
-    }
-    this.kind = Kind.Number;
-    if (((bytes[at] | 0x20) === 0x65 && at < end) || number[0] > Number.MAX_SAFE_INTEGER || decimals > 22) {
-      return this.longNumeral(start, at, end);
-    }
-    // Both operands are exact, so the one rounding of the division gives the nearest double, as `JSON.parse` does.
-    if (decimals > 0) number[0] /= POWERS_OF_TEN[decimals];
-    if (first > start) number[0] = -number[0];
-    return at;
-  }
-
-  /** Appends digits to `number`. */
-  private digits(from: number, end: number): number {
     const { bytes, view } = this;
-    let value = this.number[0];
-    let at = from;
+    const first = bytes[start] === 0x2d ? start + 1 : start;
+    let at = first;
+    let digits = 0;
     for (; at + 4 <= end; at += 4) {
       const word = view.getInt32(at, true);
       if ((((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) !== 0) break;
       const four = word & 0x0f0f0f0f;
       const pairs = (Math.imul(four, 10) + (four >> 8)) & 0x00ff00ff;
-      value = value * 10_000 + ((pairs & 0xff) * 100 + (pairs >> 16));
+      digits = digits * 10_000 + ((pairs & 0xff) * 100 + (pairs >> 16));
     }
-    for (let digit = bytes[at] - 0x30; digit >= 0 && digit <= 9 && at < end; digit = bytes[++at] - 0x30) {
-      value = value * 10 + digit;
+    let byte = bytes[at];
+    for (; byte >= 0x30 && byte <= 0x39 && at < end; byte = bytes[++at]) digits = digits * 10 + (byte - 0x30);
+    if (at === first) return ~at;
+    if (at > first + 1 && bytes[first] === 0x30) return ~(first + 1);
+    let decimals = 0;
+    if (byte === 0x2e && at < end) {
+      for (byte = bytes[++at]; byte >= 0x30 && byte <= 0x39 && at < end; byte = bytes[++at], decimals++) {
+        digits = digits * 10 + (byte - 0x30);
+      }
+      if (decimals === 0) return ~at;
     }
-    this.number[0] = value;
+    this.kind = Kind.Number;
+    if ((byte | 0x20) === 0x65 || digits >= 2 ** 53 || decimals > 22) return this.longNumeral(start, at, end);
+    // Both operands are exact, so the one rounding of the division gives the nearest double, as `JSON.parse` does.
+    const size = decimals > 0 ? digits / POWERS_OF_TEN[decimals] : digits;
+    this.number = first > start ? -size : size;
     return at;
   }
 
@@ -149,10 +142,10 @@ export class JsonScanner {
     let at = from;
     if ((bytes[at] | 0x20) === 0x65 && at < end) {
       const first = bytes[at + 1] === 0x2b || bytes[at + 1] === 0x2d ? at + 2 : at + 1;
-      at = this.digits(first, end);
+      for (at = first; at < end && bytes[at] >= 0x30 && bytes[at] <= 0x39;) at++;
       if (at === first) return ~at;
     }
-    this.number[0] = Number(bytes.toString('latin1', start, at));
+    this.number = Number(bytes.toString('latin1', start, at));
     return at;
   }
 

@@ -1,6 +1,6 @@
 import type { FieldValues, Slot } from '../fields/field-values';
 import { type Rejection, show, unusable } from '../rejections/rejection';
-import { MAX_TIME_MS, MIN_TIME_MS } from '../time/calendar';
+import { isWithinYears } from '../time/calendar';
 import { type Expression, Failure } from './expression';
 
 export interface DerivedField {
@@ -24,7 +24,7 @@ export function derive({ slot, expression }: DerivedField, values: FieldValues):
 
 function asNumber(value: unknown, { type }: Slot): number {
   if (typeof value === 'number') return value;
-  if (value instanceof Date) return value.getTime() >= MIN_TIME_MS && value.getTime() <= MAX_TIME_MS ? +value : NaN;
+  if (value instanceof Date) return isWithinYears(value.getTime()) ? value.getTime() : NaN;
   // CEL's unsigned integers are objects.
   const isUnsigned = type === 'number' && typeof value === 'object' && value !== null;
   return typeof value === 'bigint' || typeof value === 'boolean' || isUnsigned ? Number(value) : NaN;

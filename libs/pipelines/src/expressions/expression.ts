@@ -33,7 +33,7 @@ export class Expression {
       for (const { name, type, nullable } of this.inputs) {
         environment.registerVariable(name, nullable ? 'dyn' : CEL_TYPES[type]);
       }
-      this.program = environment.parse(withLooseBranches(source));
+      this.program = environment.parse(withLooseLiterals(source));
       const { error, type = 'dyn' } = this.program.check();
       if (error) throw error;
       this.type = type;
@@ -89,25 +89,29 @@ function numericEnvironment(): Environment {
     environment.registerOperator(`double ${operator} int: double`, mixed);
     environment.registerOperator(`int ${operator} double: double`, mixed);
   }
+  const functions = { abs: Math.abs, floor: Math.floor, ceil: Math.ceil, round: Math.round, sqrt: Math.sqrt };
+  for (const [name, apply] of Object.entries(functions)) {
+    for (const type of ['double', 'int']) {
+      environment.registerFunction(`${name}(${type}): double`, (value: number | bigint) => apply(Number(value)));
+    }
+  }
   return environment
     .registerOperator('double % double: double', arithmetic['%'])
     .registerOperator('double == int', (left: number, right: bigint) => left === Number(right))
-    .registerOperator('double in list<int>', (item: number, list: bigint[]) => list.some((n) => Number(n) === item))
-    .registerFunction('abs(double): double', Math.abs)
-    .registerFunction('floor(double): double', Math.floor)
-    .registerFunction('ceil(double): double', Math.ceil)
-    .registerFunction('round(double): double', Math.round)
-    .registerFunction('sqrt(double): double', Math.sqrt);
+    .registerOperator('double in list<int>', (item: number, list: bigint[]) => list.some((n) => Number(n) === item));
 }
 
-/** CEL wants both branches of `x > 0 ? x : 0` to have one type. A literal `0` or `null` is loosened with `dyn`. */
-function withLooseBranches(source: string): string {
-  const isLoose = (node: ASTNode): boolean =>
-    node.op === 'value' && (node.args === null || typeof node.args === 'bigint');
-  return nodesOf(parse(source).ast)
+/**
+ * CEL wants one type on both sides of `x != null`, and in both branches of `x > 0 ? x : 0`. So every `null`, and every
+ * branch that is a whole number, is wrapped in `dyn`.
+ */
+function withLooseLiterals(source: string): string {
+  const nodes = nodesOf(parse(source).ast);
+  const branches = nodes
     .flatMap((node) => (node.op === '?:' ? node.args.slice(1) : []))
-    .map((branch) => (branch.op === '-_' ? branch.args : branch))
-    .filter(isLoose)
+    .map((branch) => (branch.op === '-_' ? branch.args : branch));
+  return nodes
+    .filter((node) => node.args === null || (typeof node.args === 'bigint' && branches.includes(node)))
     .sort((a, b) => b.start - a.start)
     .reduce(
       (text, { start, end }) => `${text.slice(0, start)}dyn(${text.slice(start, end)})${text.slice(end)}`,

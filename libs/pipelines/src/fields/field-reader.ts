@@ -1,6 +1,6 @@
 import type { FieldSettings } from '@tideline/commons';
 import { type Rejection, show, unreadable, unusable } from '../rejections/rejection';
-import { MAX_TIME_MS, MIN_TIME_MS } from '../time/calendar';
+import { isWithinYears } from '../time/calendar';
 import { IsoTime } from '../time/iso-time';
 import { numericTimeMs } from '../time/numeric-time';
 import { type DateOrder, parseTimeText } from '../time/time-text';
@@ -78,7 +78,7 @@ export class FieldReader {
 
   /** For a field of any type but `string`. */
   readNumber(number: number): Rejection | null {
-    if (this.type === 'time') return this.readTime(numericTimeMs(number, this.unit), 0);
+    if (this.type === 'time') return this.readNumericTime(number);
     if (this.type === 'number' ? !Number.isFinite(number) : !this.isWhole(number)) return this.notWhole(number);
     if (number < this.min) return unusable(`${this.name} is ${number}, below its min of ${this.min}`);
     if (number > this.max) return unusable(`${this.name} is ${number}, above its max of ${this.max}`);
@@ -90,11 +90,17 @@ export class FieldReader {
   /** For a `time` field. A null offset stands for the pipeline's zone. */
   readTime(wallMs: number, offsetMs: number | null): Rejection | null {
     const timeMs = offsetMs === null ? this.times.zone.earlierMs(wallMs) : wallMs - offsetMs;
-    if (!(timeMs >= MIN_TIME_MS && timeMs <= MAX_TIME_MS)) {
-      return unreadable(`${this.name} is ${timeMs} ms from 1970, outside the years 0001 to 9999`);
-    }
+    if (!isWithinYears(timeMs))
+      return this.outsideYears(Number.isNaN(timeMs) ? 'no date' : new Date(timeMs).toISOString());
     this.values.numbers[this.slot] = timeMs + 0;
     this.values.laterTimes[this.slot] = offsetMs === null ? this.times.zone.laterMs(wallMs) : timeMs;
+    return null;
+  }
+
+  private readNumericTime(number: number): Rejection | null {
+    const timeMs = numericTimeMs(number, this.unit);
+    if (!isWithinYears(timeMs)) return this.outsideYears(String(number));
+    this.values.numbers[this.slot] = this.values.laterTimes[this.slot] = timeMs + 0;
     return null;
   }
 
@@ -143,6 +149,10 @@ export class FieldReader {
   private notWhole(number: number): Rejection {
     if (this.type !== 'integer' || !Number.isInteger(number)) return this.wrong(number);
     return unreadable(`${this.name} is ${number}, too large to be read exactly: declare it as a string`);
+  }
+
+  private outsideYears(shown: string): Rejection {
+    return unreadable(`${this.name} is ${shown}, outside the years 0001 to 9999`);
   }
 
   private wrong(input: unknown): Rejection {

@@ -26,15 +26,16 @@ type Rejected = Pick<EventDecoder, 'errorType' | 'reason' | 'originalText'>;
 /** Room for a message in which every byte takes six, its base64, and the rest. Sinks copy, so writers share it. */
 const out = Buffer.allocUnsafeSlow(8 * MAX_MESSAGE_BYTES + 65_536);
 const MAX_REASON_LENGTH = 4000;
+const REASON = Buffer.from(',"reason":');
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 
 /** Writes `ErrorRecord`s. Half of a stream may be broken, so the original goes from bytes to bytes, with no string. */
 export class RejectionWriter {
   private readonly heads: Record<ErrorType, Buffer>;
-  private readonly source: string;
+  private readonly source: Buffer;
   private tailMs = NaN;
-  private tail = '';
+  private tail = Buffer.alloc(0);
 
   constructor(
     pipeline: Pick<Pipeline, 'tenant' | 'name'>,
@@ -47,7 +48,7 @@ export class RejectionWriter {
       input_deserialization_error: head('input_deserialization_error'),
       processing_error: head('processing_error'),
     };
-    this.source = `,"pipeline":${JSON.stringify(pipeline.name)},"partition":${partition},"offset":`;
+    this.source = Buffer.from(`,"pipeline":${JSON.stringify(pipeline.name)},"partition":${partition},"offset":`);
   }
 
   /** For the record in `bytes[start, end)` that `decoder` has just rejected. `start` is -1 for a null value. */
@@ -61,14 +62,44 @@ export class RejectionWriter {
       const original = Buffer.from(decoder.originalText);
       at = putMessage(head.length, original, 0, original.length);
     }
+    at = putBytes(putString(putBytes(at, REASON), decoder.reason), this.source);
     if (nowMs !== this.tailMs) {
       this.tailMs = nowMs;
-      this.tail = `,"time":"${new Date(nowMs).toISOString()}"}`;
+      this.tail = Buffer.from(`,"time":"${new Date(nowMs).toISOString()}"}`);
     }
-    const reason = JSON.stringify(decoder.reason.slice(0, MAX_REASON_LENGTH));
-    at += out.write(`,"reason":${reason}${this.source}${offset}${this.tail}`, at);
-    this.sink.addRange(null, out, 0, at);
+    this.sink.addRange(null, out, 0, putBytes(putWhole(at, offset), this.tail));
   }
+}
+
+function putBytes(at: number, bytes: Buffer): number {
+  out.set(bytes, at);
+  return at + bytes.length;
+}
+
+function putWhole(at: number, whole: number): number {
+  if (!(whole >= 0)) return at + out.write(JSON.stringify(whole), at);
+  let end = at + 1;
+  for (let power = 10; power <= whole; power *= 10) end++;
+  for (let i = end - 1, rest = whole; i >= at; i--) {
+    const tens = Math.floor(rest / 10);
+    out[i] = 0x30 + (rest - tens * 10);
+    rest = tens;
+  }
+  return end;
+}
+
+function putString(from: number, text: string): number {
+  const length = Math.min(text.length, MAX_REASON_LENGTH);
+  let at = from;
+  out[at++] = QUOTE;
+  for (let i = 0; i < length; i++) {
+    const code = text.charCodeAt(i);
+    if (code < 0x20 || code >= 0x80) return from + out.write(JSON.stringify(text.slice(0, length)), from);
+    if (code === QUOTE || code === BACKSLASH) out[at++] = BACKSLASH;
+    out[at++] = code;
+  }
+  out[at++] = QUOTE;
+  return at;
 }
 
 function putMessage(from: number, bytes: Buffer, start: number, end: number): number {

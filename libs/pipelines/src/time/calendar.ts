@@ -3,6 +3,10 @@ export const DAY_MS = 86_400_000;
 export const MIN_TIME_MS = -62_135_596_800_000;
 export const MAX_TIME_MS = 253_402_300_799_999;
 
+export function isWithinYears(timeMs: number): boolean {
+  return timeMs >= MIN_TIME_MS && timeMs <= MAX_TIME_MS;
+}
+
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
 const DAYS_BEFORE_1970 = 719_162;

@@ -23,17 +23,19 @@ const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/;
 const YEAR_FIRST = /^(\d{4})([-/.])(\d\d?)\2(\d\d?)(?!\d)/;
 const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?=t\d)/;
+const YEAR_THEN_NAME = /^(\d{4})[-/ ]([a-z]{3,9})[-/ ](\d\d?)(?!\d)/;
 const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d(?!:))(?!\d)/;
 const NAME_THEN_DAY = /^([a-z]{3,9})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?,?[-/ ](\d{4})(?!\d)/;
 /** As `date` and C's `ctime` write it: Jan 31 10:00:00 UTC 2024. */
 const YEAR_AFTER_CLOCK = /^([a-z]{3}) +(\d\d?)( \d\d:.*) (\d{4})$/;
 
 const CLOCK = /^(?:t|,? +(?:at )?|[_:])(\d\d?)(?:([:.]?)(\d\d)(?:\2(\d\d)(?:[.,](\d+))?)?)?(?: ?([ap])\.?m\.?)?/;
-const ZONE = /^ ?(?:z|(?:utc?|gmt)?(?:([+-])(\d\d?)(?::?(\d\d))?)?)(?: [a-z]{3,4}| \([a-z ]+\)|\[[\w/+-]+\])?$/;
+/** A name after an offset only repeats it. */
+const ZONE = /^ ?(?:z|utc?|gmt|(?:utc?|gmt)?([+-])(\d\d?)(?::?(\d\d))?(?: [a-z]{3,4})?)(?: \([a-z ]+\)|\[[\w/+-]+\])?$/;
 
 /** Reads ISO 8601 and the other common spellings of a time. Unlike `Date.parse`, it never guesses. */
 export function parseTimeText(text: string, dateOrder?: DateOrder): WrittenTime | TimeProblem {
-  if (text.length > MAX_LENGTH) return 'unreadable';
+  if (text.length > MAX_LENGTH || !/\d/.test(text)) return 'unreadable';
   // Current locales put a narrow no-break space before AM and PM.
   const plain = text
     .trim()
@@ -86,6 +88,7 @@ function readDate(whole: string, dateOrder: DateOrder | undefined): WrittenDate 
     return date(match[4], Number(month), day, after(match), order === 'either');
   }
   if ((match = COMPACT.exec(text))) return date(match[1], Number(match[2]), match[3], after(match));
+  if ((match = YEAR_THEN_NAME.exec(text))) return date(match[1], monthOf(match[2]), match[3], after(match));
   if ((match = DAY_THEN_NAME.exec(text))) return date(match[3], monthOf(match[2]), match[1], after(match));
   if ((match = NAME_THEN_DAY.exec(text))) return date(match[3], monthOf(match[1]), match[2], after(match));
   if ((match = YEAR_AFTER_CLOCK.exec(text))) return date(match[4], monthOf(match[1]), match[2], match[3]);
@@ -129,8 +132,7 @@ function readOffsetMs(text: string): number | null {
   if (text === '') return null;
   const named = ZONE_HOURS.get(text.trimStart());
   if (named !== undefined) return named * 3_600_000;
-  // A name after an offset only repeats it. Alone, it would be passed over, and the time read as UTC.
-  const match = /^ ?(?:z|ut|gmt|[+-]\d)/.test(text) ? ZONE.exec(text) : null;
+  const match = ZONE.exec(text);
   if (match === null) return NaN;
   const [, sign, hours = 0, minutes = 0] = match;
   if (Number(hours) > 18 || Number(minutes) > 59) return NaN;
