@@ -1,4 +1,5 @@
 import { peek } from './bytes/peek';
+import { LF } from './bytes/text';
 import { parseObject } from './json/ranges';
 import type { FileFormat } from './options';
 
@@ -6,17 +7,23 @@ export type Layout = 'json-lines' | 'json-values' | 'table';
 
 const HEAD_BYTES = 64 * 1024;
 const HEAD_LINES = 20;
+const TABLE_LINES = 3;
 
 /** Tells from the first lines how records are laid out. The claimed format counts only where they leave doubt. */
 export async function detectLayout(
   text: AsyncIterable<Buffer>,
   claimed: FileFormat | undefined,
 ): Promise<{ layout: Layout; text: AsyncIterable<Buffer> }> {
-  const { head, all } = await peek(text, (bytes) => {
-    const lines = firstLines(bytes);
-    return bytes.length >= HEAD_BYTES || lines.length >= HEAD_LINES || parseObject(lines[0] ?? '') !== undefined;
-  });
+  const { head, all } = await peek(text, showsLayout);
   return { layout: layoutOf(firstLines(head), claimed), text: all };
+}
+
+/** A live pipe may be slow, so this asks for as few lines as it can. */
+function showsLayout(head: Buffer): boolean {
+  if (head.length >= HEAD_BYTES) return true;
+  const lines = firstLines(head.subarray(0, head.lastIndexOf(LF) + 1));
+  const [first = ''] = lines;
+  return lines.length >= (/^\s*[{[]/.test(first) ? HEAD_LINES : TABLE_LINES) || parseObject(first) !== undefined;
 }
 
 /** Comments and code fences say nothing about what follows them. */

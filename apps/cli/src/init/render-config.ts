@@ -8,7 +8,9 @@ export function renderConfig(draft: Draft, schemaFile?: string): string {
   const { time, key, measures } = draft;
   const used = (field: DraftField): boolean => field === time || field === key || measures.includes(field);
   const unused = draft.fields.filter((field) => !used(field)).slice(0, MAX_UNUSED_FIELDS);
-  const declare = (field: DraftField): string => declaration(field, field.hasGaps && field !== time);
+  // A gap in one number, further down than the sample shows, should not cost an event its other numbers.
+  const mayLack = (field: DraftField): boolean => field.hasGaps || (measures.length > 1 && measures.includes(field));
+  const declare = (field: DraftField): string => declaration(field, field !== time && mayLack(field));
   const first = measures.at(0)?.name;
   const lines = [
     schemaFile && `# yaml-language-server: $schema=./${schemaFile}`,

@@ -1,4 +1,4 @@
-import { InputError, messageOf, parseDurationMs } from '@tideline/commons';
+import { InputError, parseDurationMs } from '@tideline/commons';
 import { type EventSink, httpSink, logSink, pump } from '@tideline/event-generator';
 import type { Pipeline } from '@tideline/pipelines';
 import { z } from 'zod';
@@ -44,7 +44,7 @@ function apiSink(url: string, pipeline: Pipeline, files: InputFiles): EventSink<
     url,
     pipeline: pipeline.name,
     apiKey: process.env.TIDELINE_API_KEY,
-    retry: { onRetry: (error, attempt) => attempt % 4 === 1 && files.say(`${messageOf(error)}; trying again`) },
+    retry: { onRetry: (reason) => files.say(`${reason}; trying again`) },
     onRejected: (errors, events) => {
       for (const { index, reason } of z.array(listedError).catch([]).parse(errors)) {
         const event = events.at(index) as FileEvent | undefined;

@@ -2,6 +2,8 @@ import { isBlank, lineBlocks } from '../bytes/lines';
 import { LF } from '../bytes/text';
 import { JsonRanges } from './ranges';
 
+const [CLOSE_OBJECT, COMMA] = Buffer.from('},');
+
 /** NDJSON: every line that is not blank is a record, so a broken one harms no other. */
 export async function* splitLines(text: AsyncIterable<Buffer>): AsyncGenerator<JsonRanges> {
   let line = 1;
@@ -24,6 +26,8 @@ function addLines(ranges: JsonRanges, firstLine: number): number {
     if (bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf) start += 3;
     while (start < end && isBlank(bytes[start])) start++;
     while (start < end && isBlank(bytes[end - 1])) end--;
+    // Lines that were copied out of an array keep their commas.
+    if (end - start > 2 && bytes[end - 1] === COMMA && bytes[end - 2] === CLOSE_OBJECT) end--;
     if (start < end) ranges.add(start, end, line);
   }
   return line;

@@ -40,11 +40,16 @@ export async function openTable(
     return names !== undefined && fields.every((field) => !field.required || findColumns(field, names).length > 0);
   });
   const header = findHeader(lines, fields) ?? guessHeader(lines);
-  if (!header && lines.every((line) => /^[\s,;|]*$/.test(line))) return undefined;
+  if (!header && (await isEmpty(blocks))) return undefined;
   if (!header) throw new InputError(`the first ${MAX_TITLE_LINES} lines hold no header that can be read`);
   const columns = mapColumns(fields, header.names, options);
   if (header.line > 1) options.onNotice?.(`the header is on line ${header.line}; the lines above it are passed over`);
   return { delimiter: header.delimiter, rows: tableRows(blocks, header, columns) };
+}
+
+async function isEmpty(blocks: AsyncIterable<Buffer>): Promise<boolean> {
+  for await (const block of blocks) if (/[^\s,;|]/.test(block.toString())) return false;
+  return true;
 }
 
 /** The rows under the header, cut down to `columns`. */

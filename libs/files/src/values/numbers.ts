@@ -80,7 +80,9 @@ function markOf(text: string): DecimalMark | undefined {
   return SPELLINGS.comma.test(text) ? 'comma' : undefined;
 }
 
-/** Full-width digits, no-break spaces, and a typographer's minus and apostrophe, as ASCII. */
+/** Undoes what a cell's format adds: wide digits, other spaces, a currency sign, and an accountant's minus. */
 function normalized(text: string): string {
-  return /[^ -~]/.test(text) ? text.normalize('NFKC').replace('\u2212', '-').replaceAll('\u2019', "'") : text;
+  if (!/[^\d.,]/.test(text)) return text;
+  const plain = text.normalize('NFKC').replace('\u2212', '-').replaceAll('\u2019', "'");
+  return plain.replace(/^([-(]?)\p{Sc} ?| ?\p{Sc}(?=\)?$)/u, '$1').replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
 }
