@@ -1,4 +1,5 @@
 export { compilePipelines } from './compiling/compile-pipelines';
+export { compileCondition } from './expressions/condition';
 export type { FieldType, FieldValues } from './fields/field-values';
 export { identityOf } from './fields/identity';
 export { foldName, inputNames } from './fields/input-names';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { byteSize, duration, positiveDuration } from './quantities';
+import { forwardSettings } from './workflow-settings';
 
 const fieldType = z.enum(['string', 'number', 'integer', 'boolean', 'time']);
 
@@ -66,6 +67,7 @@ export const pipelineSettings = z.strictObject({
     .strictObject({ events: topicName.optional(), results: topicName.optional(), tooLate: topicName.optional() })
     .default({})
     .describe('Other names for its public topics.'),
+  forward: forwardSettings,
   distanceUnit: z.enum(['mi', 'km']).optional().describe('For `taxi`: the unit of `trip_distance`.'),
 });
 

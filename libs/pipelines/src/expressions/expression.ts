@@ -29,14 +29,17 @@ export class Expression {
   constructor(source: string, slots: ReadonlyMap<string, Slot>) {
     this.inputs = namesIn(source).flatMap((name) => slots.get(name) ?? []);
     try {
-      const environment = numericEnvironment();
-      for (const { name, type, nullable } of this.inputs) {
-        environment.registerVariable(name, nullable ? 'dyn' : CEL_TYPES[type]);
-      }
-      this.program = environment.parse(withLooseLiterals(source));
-      const { error, type = 'dyn' } = this.program.check();
+      const text = withLooseLiterals(source);
+      const parseWith = (typeOf: (slot: Slot) => string): ParseResult => {
+        const environment = numericEnvironment();
+        for (const slot of this.inputs) environment.registerVariable(slot.name, typeOf(slot));
+        return environment.parse(text);
+      };
+      // A typed variable cannot be null. So the types check the expression, and `dyn` runs it where one may be.
+      const { error, type = 'dyn' } = parseWith((slot) => CEL_TYPES[slot.type]).check();
       if (error) throw error;
       this.type = type;
+      this.program = parseWith((slot) => (slot.nullable ? 'dyn' : CEL_TYPES[slot.type]));
     } catch (error) {
       throw new InputError(summaryOf(error), { cause: error });
     }

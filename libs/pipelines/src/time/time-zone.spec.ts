@@ -19,4 +19,14 @@ describe('TimeZone', () => {
     const ms = (text: string): number => Date.parse(`${text}Z`);
     expect([zone.earlierMs(ms(wall)), zone.laterMs(ms(wall))]).toEqual([ms(earlier), ms(later ?? earlier)]);
   });
+
+  it('tells what the clocks read on either side of a change', () => {
+    const zone = new TimeZone('America/New_York');
+    const read = (time: string): string => new Date(zone.wallMs(Date.parse(time))).toISOString().slice(11, 16);
+    expect(['2024-11-03T05:59Z', '2024-11-03T06:00Z', '2024-03-10T07:00Z'].map(read)).toEqual([
+      '01:59',
+      '01:00',
+      '03:00',
+    ]);
+  });
 });

@@ -38,6 +38,12 @@ export class TimeZone {
     return wallMs - afterMs >= changeMs ? wallMs - afterMs : wallMs - beforeMs;
   }
 
+  /** What the zone's clocks read at an instant. */
+  wallMs(timeMs: number): number {
+    const { beforeMs, afterMs, changeMs } = this.offsetsAround(timeMs);
+    return timeMs + (timeMs < changeMs ? beforeMs : afterMs);
+  }
+
   private offsetsAround(wallMs: number): DayOffsets {
     const day = Math.floor(wallMs / DAY_MS);
     if (day === this.lastDay || this.format === null) return this.last;
