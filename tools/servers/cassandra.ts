@@ -126,8 +126,13 @@ export async function startCassandra(options: CassandraOptions = {}): Promise<Ca
     await mkdir(join(home, 'triggers'), { recursive: true });
     await writeFile(join(home, 'cassandra.yaml'), stringify(settings));
     await writeFile(join(home, 'logback.xml'), LOGGING);
-    const readyLines = ['Startup complete'];
-    return new ServerNode(home, { host, port, javaArguments: javaArguments(home, jars, jmxPort, options), readyLines });
+    return new ServerNode(home, {
+      host,
+      port,
+      javaArguments: javaArguments(home, jars, jmxPort, options),
+      readyLines: ['Startup complete'],
+      firstStartLine: options.passwords && index === 0 ? 'Created default superuser' : undefined,
+    });
   };
 
   const [seed, ...others] = await Promise.all(jmxPorts.map(prepare));

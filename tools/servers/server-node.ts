@@ -68,6 +68,8 @@ export interface Launch {
   javaArguments: string[];
   /** The server is ready once it has logged all of these. */
   readyLines: string[];
+  /** And this too, when it starts without data. */
+  firstStartLine?: string;
 }
 
 /** One Kafka broker or Cassandra node, in a session of its own. A start after a stop or a kill keeps its data. */
@@ -98,10 +100,12 @@ export class ServerNode extends RecordedProcess {
     child.unref();
     writeFileSync(this.pidFile, String(child.pid));
 
+    const { readyLines, firstStartLine = '' } = this.launch;
+    const awaited = earlierBytes === 0 ? [...readyLines, firstStartLine] : readyLines;
     const deadlineMs = Date.now() + START_TIMEOUT_MS;
     for (;;) {
       const logged = readFileSync(this.logFile).subarray(earlierBytes).toString();
-      if (this.launch.readyLines.every((line) => logged.includes(line))) return;
+      if (awaited.every((line) => logged.includes(line))) return;
       if (child.exitCode !== null || child.signalCode !== null || Date.now() > deadlineMs) {
         await this.kill();
         throw new Error(`The server at ${this.address} did not start. Its log ends:\n${logged.slice(-3000)}`);

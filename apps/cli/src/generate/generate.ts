@@ -1,4 +1,4 @@
-import { InputError, parseDurationMs, Progress } from '@tideline/commons';
+import { InputError, loadConfig, parseDurationMs, pipelineTopics, Progress } from '@tideline/commons';
 import {
   type EventSink,
   type Fault,
@@ -10,7 +10,6 @@ import {
   pump,
   streamSink,
 } from '@tideline/event-generator';
-import { loadTenant, withPlatform } from '../tenant';
 
 export interface GenerateFlags extends Partial<Record<Fault, number>> {
   to: string;
@@ -50,15 +49,15 @@ export async function generate(kind: 'cpu' | 'taxi', flags: GenerateFlags): Prom
   if (kind === 'taxi' && (devices ?? dailySwing ?? spikesPerHour) !== undefined) {
     throw new InputError('--devices, --daily-swing and --spikes belong to cpu, not to taxi');
   }
-  const pipeline = loadTenant(flags.config).pipelines.get(kind);
-  if (!pipeline) throw new InputError(`the configuration has no pipeline ${kind}`);
+  const { tenant, pipelines } = loadConfig(flags.config);
+  const { size, slide = size, delay, lateness } = pipelines[kind].window;
   const generation = planGeneration(
     {
       ...{ kind, seed, count, speed, devices, dailySwing, spikesPerHour },
       ratePerSecond: flags.rate,
       fromMs: flags.from,
       durationMs: flags.duration === undefined ? undefined : parseDurationMs(flags.duration),
-      window: pipeline.windowing,
+      window: { sizeMs: size, slideMs: slide, delayMs: delay, latenessMs: lateness },
       shares: flags,
     },
     Date.now(),
@@ -72,5 +71,7 @@ export async function generate(kind: 'cpu' | 'taxi', flags: GenerateFlags): Prom
   if (to !== 'kafka')
     throw new InputError(`--to: expected -, kafka or a URL such as http://127.0.0.1:8081, not "${to}"`);
   if (!process.env.KAFKA_BROKERS) throw new InputError('--to kafka needs KAFKA_BROKERS');
-  await withPlatform(flags, { tables: false }, ({ log }) => deliver(generation, logSink(log, pipeline.topics.events)));
+  const { withPlatform } = await import('../tenant');
+  const topic = pipelineTopics(tenant, kind, pipelines[kind].topics).events;
+  await withPlatform(flags, { tables: false }, ({ log }) => deliver(generation, logSink(log, topic)));
 }

@@ -1,19 +1,18 @@
-import { type BeforeApplicationShutdown, Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import type { BeforeApplicationShutdown, OnApplicationBootstrap } from '@nestjs/common';
 import { messageOf, retry } from '@tideline/commons';
 import type { Pipeline } from '@tideline/pipelines';
-import { PLATFORM, type Platform } from '@tideline/service';
+import type { Platform } from '@tideline/service';
 import { pump, type TimedEvent } from '../sinks/pump';
 import { logSink } from '../sinks/sink';
 import { DemoPosition } from './demo-position';
 import { DEMO_STREAMS, type DemoStream } from './demo-streams';
 
 /** Feeds the built-in pipelines: their history as fast as the log takes it, then in real time. */
-@Injectable()
 export class DemoTraffic implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly stopping = new AbortController();
   private feeds: Promise<void>[] = [];
 
-  constructor(@Inject(PLATFORM) private readonly platform: Pick<Platform, 'log' | 'logger' | 'pipelines'>) {}
+  constructor(private readonly platform: Pick<Platform, 'log' | 'logger' | 'pipelines'>) {}
 
   onApplicationBootstrap(): void {
     this.feeds = Object.entries(DEMO_STREAMS).flatMap(([name, stream]) => {

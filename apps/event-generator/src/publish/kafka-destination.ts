@@ -6,7 +6,7 @@ import type { PartBuffer } from './part-buffer';
 
 const NEW_TOPIC_PARTITIONS = 4;
 /** Longer than a killed shard's transaction can stay open. */
-const CATCH_UP_TIMEOUT_MS = 180_000;
+const TIMEOUT_MS = 180_000;
 
 /**
  * Records go to the topic, keyed by id. What a folder would show as files goes to the compacted `TOPIC.manifest`: the
@@ -71,14 +71,29 @@ export class KafkaDestination implements Destination {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.writer.close(), this.log.close()]);
+    this.writer.close();
+    await this.log.close();
   }
 
   /** A writer holds one transaction at a time. After one fails its outcome is unknown, so no other follows. */
   private async commit(key: string, value: string, records: LogRecord[] = []): Promise<void> {
     const mark = { topic: this.manifestTopic, records: [{ key, value }] };
     const writes = records.length > 0 ? [{ topic: this.topic, records }, mark] : [mark];
-    await (this.committing = this.committing.then(() => this.writer.commit(writes)));
+    await (this.committing = this.committing.then(() => this.commitInTime(writes)));
+  }
+
+  /** The writer itself would wait for a broker for ever. */
+  private async commitInTime(writes: Parameters<AtomicWriter['commit']>[0]): Promise<void> {
+    const startedMs = Date.now();
+    const timer = setTimeout(() => this.writer.close(), TIMEOUT_MS);
+    try {
+      await this.writer.commit(writes);
+    } catch (error) {
+      if (Date.now() - startedMs < TIMEOUT_MS) throw error;
+      throw new UnavailableError(`Kafka committed nothing to ${this.topic} for 3 minutes`, { cause: error });
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   /**
@@ -89,7 +104,7 @@ export class KafkaDestination implements Destination {
     const [probeKey, probe] = [`probe-${this.shard.index}`, JSON.stringify({ probe: randomUUID() })];
     await this.commit(probeKey, probe);
     const marks = new Map<string, string>();
-    const signal = AbortSignal.timeout(CATCH_UP_TIMEOUT_MS);
+    const signal = AbortSignal.timeout(TIMEOUT_MS);
     for await (const { records } of this.log.tail(this.manifestTopic, { from: 'start', signal })) {
       while (records.next()) {
         const key = records.bytes.toString('utf8', records.keyStart, records.keyEnd);

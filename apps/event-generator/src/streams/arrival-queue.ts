@@ -18,11 +18,12 @@ export class ArrivalQueue<Item extends Due> {
   /** Removes those that arrive before `endMs`, earliest first. */
   takeBefore(endMs: number): Item[] {
     const taken: Item[] = [];
+    if (endMs <= this.nextMs) return taken;
     for (const timeMs of this.timesBefore(endMs)) {
       for (const item of this.byTime.get(timeMs) ?? []) taken.push(item);
       this.byTime.delete(timeMs);
     }
-    this.nextMs = Math.max(this.nextMs, endMs);
+    this.nextMs = endMs;
     return taken;
   }
 
