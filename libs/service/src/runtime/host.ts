@@ -15,6 +15,8 @@ import { type RunningService, startService } from './start-service';
 const STOP_DEADLINE_MS = 4000;
 const FLUSH_DEADLINE_MS = 500;
 
+const deadline = (ms: number): Promise<false> => sleep(ms, false, { ref: false });
+
 export type Urls = Partial<Record<ServerName, string>>;
 
 export interface HostOptions {
@@ -73,10 +75,10 @@ class Host {
       await closePlatform(platform);
       return true;
     };
-    if (!(await Promise.race([stopAll(), sleep(STOP_DEADLINE_MS, false)]))) {
+    if (!(await Promise.race([stopAll(), deadline(STOP_DEADLINE_MS)]))) {
       platform.logger.warn('stopping without waiting any longer; what was not committed will be read again');
     }
-    await Promise.race([telemetry.stop().catch(() => undefined), sleep(FLUSH_DEADLINE_MS)]);
+    await Promise.race([telemetry.stop().catch(() => undefined), deadline(FLUSH_DEADLINE_MS)]);
     this.ops.close();
     platform.logger.info('stopped');
   }

@@ -1,0 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { loadConfig } from '@tideline/commons';
+import { CHART, generatedFiles } from './files';
+
+it.each(generatedFiles())('%s is up to date (if not: npm run chart:generate)', (path, content) => {
+  expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual(JSON.parse(JSON.stringify(content)));
+});
+
+it("the chart's values are a configuration file", () => {
+  expect(Object.keys(loadConfig(resolve(CHART, 'values.yaml')).pipelines)).toEqual(['cpu', 'taxi']);
+});

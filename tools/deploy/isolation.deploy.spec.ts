@@ -1,0 +1,168 @@
+import { keyspaceName } from '@tideline/commons';
+import { eventually, temporaryFolders } from '@tideline/testing';
+import { Partitioners } from 'kafkajs';
+import { BUSY_TENANT } from './harness/busy-tenant';
+import { LocalRelease } from './harness/local-release';
+import { render, secret, secretValue } from './harness/manifests';
+import { run } from './harness/run';
+import { SecuredServers } from './harness/secured-servers';
+
+// One name starts with the other, which is where prefixed ACLs would leak.
+const TENANTS = ['acme', 'acme-eu'];
+const folder = temporaryFolders();
+const releases = new Map<string, LocalRelease>();
+let servers: SecuredServers;
+
+const role = (tenant: string) => ({ username: tenant, password: `secret-of-${tenant}` });
+const kafkaUser = (tenant: string, user: string) => {
+  const read = (key: string) => secretValue(releases.get(tenant)!.manifests, `${tenant}.kafka-${user}`, key);
+  return { username: read('username'), password: read('password') };
+};
+
+async function install(tenant: string): Promise<void> {
+  const tls = { enabled: true, caSecret: 'authority' };
+  const manifests = await render(tenant, {
+    ...BUSY_TENANT,
+    kafka: { brokers: servers.kafka!.brokers, tls },
+    cassandra: { contactPoints: servers.cassandra!.contactPoints, existingSecret: 'role', tls },
+    strimzi: { enabled: true },
+  });
+  manifests.push(secret('authority', { 'ca.crt': servers.certificate }), secret('role', role(tenant)));
+  await Promise.all([servers.applyKafkaUsers(manifests), servers.createRole(role(tenant))]);
+  releases.set(tenant, new LocalRelease(tenant, manifests, folder()));
+  await releases.get(tenant)!.install();
+}
+
+beforeAll(async () => {
+  servers = new SecuredServers(folder());
+  await servers.start();
+  for (const tenant of TENANTS) await install(tenant);
+});
+
+afterAll(async () => {
+  await Promise.all([...releases.values()].map((release) => release.stop()));
+  await servers.destroy();
+});
+
+/** kcat, as the tenant's own producer or subscriber. */
+function kcat(tenant: string, user: string, args: string[], input?: string): Promise<string> {
+  const { username, password } = kafkaUser(tenant, user);
+  const settings = [
+    'security.protocol=SASL_SSL',
+    'sasl.mechanism=SCRAM-SHA-512',
+    `ssl.ca.location=${servers.certificateFile}`,
+  ];
+  const login = [...settings, `sasl.username=${username}`, `sasl.password=${password}`].flatMap((setting) => [
+    '-X',
+    setting,
+  ]);
+  return run('kcat', ['-b', servers.kafka!.brokers, ...login, ...args], { input, timeout: 60_000 });
+}
+
+function call(tenant: string, key: string, service: string, path: string, body?: object): Promise<Response> {
+  const init = {
+    method: body ? 'POST' : 'GET',
+    headers: { authorization: `Bearer ${key}` },
+    body: JSON.stringify(body),
+  };
+  return fetch(`${releases.get(tenant)!.url(service, 'http')}${path}`, init);
+}
+
+describe.each([TENANTS, TENANTS.toReversed()])('%s', (tenant, other) => {
+  const key = (scope: 'read' | 'write' | 'admin') => releases.get(tenant)!.key(scope);
+  const read = async (service: string, path: string) => (await call(tenant, key('read'), service, path)).text();
+
+  it("passes the chart's own test", async () => {
+    expect(await releases.get(tenant)!.test()).toMatchObject({ code: 0 });
+  });
+
+  it('produces and subscribes on Kafka, with corrections, rejections and alerts', async () => {
+    const produce = (...lines: string[]) => kcat(tenant, 'client', ['-P', '-t', `${tenant}.doors`], lines.join('\n'));
+    const subscribe = (topic: string) => kcat(tenant, 'client', ['-C', '-e', '-t', `${tenant}.${topic}`]);
+    const opening = (door: string, at: number) => JSON.stringify({ door, at });
+    const nowMs = Date.now();
+    await produce(...Array.from({ length: 50 }, (_, index) => opening('front', nowMs + index)), 'broken');
+    await eventually(async () => expect(await subscribe('doors.results')).toContain('"key":"front"'));
+    await produce(opening('back', nowMs - 3_600_000));
+    await eventually(async () => {
+      expect(await read('query-api', '/v1/pipelines/doors/windows?key=back')).toContain('"status":"corrected"');
+      expect(await subscribe('errors')).toContain('"message":"broken"');
+      expect(await subscribe('alerts')).toContain('opened');
+    });
+  });
+
+  it('stores trips and rows', async () => {
+    const [pickup, dropoff] = [600_000, 0].map((agoMs) => new Date(Date.now() - agoMs).toISOString());
+    const trip = {
+      tpep_pickup_datetime: pickup,
+      tpep_dropoff_datetime: dropoff,
+      trip_distance: 2,
+      PULocationID: 7,
+      DOLocationID: 9,
+      fare_amount: 11.5,
+      total_amount: 13,
+    };
+    const write = async (path: string, body: object) =>
+      (await call(tenant, key('write'), 'ingestion-daas', path, body)).json();
+    expect(await write('/v1/pipelines/taxi/events', trip)).toMatchObject({ accepted: 1 });
+    await write(`/${tenant}/stream_ingest`, { table_name: 'notes', data: { id: 'a', note: `of ${tenant}` } });
+    await eventually(async () => {
+      expect(await read('ingestion-daas', '/v1/tables/trips/rows')).toContain('11.5');
+      expect(await read('ingestion-daas', '/v1/tables/notes/rows')).toContain(`"of ${tenant}"`);
+    });
+  });
+
+  it.each(['migrate', 'services', 'client'])(
+    "as the Kafka user %s, is refused the other's topics and groups",
+    async (user) => {
+      await expect(kcat(tenant, user, ['-C', '-e', '-t', `${other}.cpu.results`])).rejects.toThrow(
+        'authorization failed',
+      );
+      await expect(kcat(tenant, user, ['-P', '-t', `${other}.cpu`], '{}')).rejects.toThrow('authorization failed');
+
+      const kafka = servers.kafkaAs(kafkaUser(tenant, user));
+      const admin = kafka.admin();
+      const producer = kafka.producer({
+        transactionalId: `${other}.aggregator.cpu`,
+        createPartitioner: Partitioners.DefaultPartitioner,
+      });
+      try {
+        expect((await admin.listTopics()).filter((topic) => !topic.startsWith(`${tenant}.`))).toEqual([]);
+        await expect(admin.describeGroups([`${other}.aggregator.cpu`])).rejects.toThrow(/authoriz/i);
+        await expect(producer.connect().then(() => producer.transaction())).rejects.toThrow(/authoriz/i);
+      } finally {
+        await Promise.all([admin.disconnect(), producer.disconnect()]);
+      }
+    },
+  );
+
+  it('as a client, may not write results or read state', async () => {
+    await expect(kcat(tenant, 'client', ['-P', '-t', `${tenant}.cpu.results`], '{}')).rejects.toThrow(
+      'authorization failed',
+    );
+    await expect(kcat(tenant, 'client', ['-C', '-e', '-t', `${tenant}.cpu.state`])).rejects.toThrow(
+      'authorization failed',
+    );
+  });
+
+  it.each([
+    'SELECT * FROM KEYSPACE.notes',
+    "INSERT INTO KEYSPACE.notes (id, note) VALUES ('b', 'new')",
+    'CREATE TABLE KEYSPACE.scratch (id int PRIMARY KEY)',
+  ])("may run %s in its own keyspace, and not in the other's", async (statement) => {
+    const runIn = (owner: string) => servers.cql(role(tenant), statement.replace('KEYSPACE', keyspaceName(owner)));
+    await runIn(tenant);
+    await expect(runIn(other)).rejects.toThrow(/has no \w+ permission/);
+  });
+
+  it("is refused by the other's APIs, and cannot name the other in its own", async () => {
+    const row = { table_name: 'notes', data: { id: 'c' } };
+    const responses = await Promise.all([
+      call(other, key('admin'), 'query-api', '/metrics/top/10'),
+      call(other, key('admin'), 'ingestion-daas', '/v1/tables/notes/rows'),
+      call(other, key('admin'), 'ingestion-daas', `/${other}/stream_ingest`, row),
+      call(tenant, key('admin'), 'ingestion-daas', `/${other}/stream_ingest`, row),
+    ]);
+    expect(responses.map(({ status }) => status)).toEqual([401, 401, 401, 404]);
+  });
+});
