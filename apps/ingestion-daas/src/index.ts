@@ -1,10 +1,11 @@
 import { combineFeatures, type Service } from '@tideline/service';
 import { eventsFeature } from './events';
 import { storeFeature } from './store';
+import { tablesFeature } from './tables';
 
 export const ingestionService: Service = {
   name: 'ingestion-daas',
   api: 'ingestion',
   usesTables: true,
-  ...combineFeatures(storeFeature, eventsFeature),
+  ...combineFeatures(storeFeature, eventsFeature, tablesFeature),
 };

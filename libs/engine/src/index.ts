@@ -2,3 +2,5 @@ export * from './aggregation-service';
 export { migratePipelines } from './layout/migrate-pipelines';
 export { openReconcilingTask } from './reconciling/reconciling-task';
 export * from './stages';
+export { rescale } from './rescaling/rescale';
+export { SeenBatches } from './aggregating/seen-batches';

@@ -13,10 +13,15 @@ export interface TaskContext extends Pick<Assignment, 'partition' | 'restored' |
   now: () => number;
 }
 
-export async function taskContext(platform: Platform, assignment: Assignment): Promise<TaskContext> {
+/** Without `known` counts, the topics' are read and checked. */
+export async function taskContext(
+  platform: Platform,
+  assignment: Assignment,
+  known?: PartitionCounts,
+): Promise<TaskContext> {
   const { stage, partition, restored, outbox, state } = assignment;
   const pipeline = pipelineOf(platform, stage);
   const logger = platform.logger.child({ pipeline: pipeline.name, partition });
-  const counts = await partitionCounts(platform.log, pipeline);
+  const counts = known ?? (await partitionCounts(platform.log, pipeline));
   return { partition, restored, outbox, state, pipeline, counts, logger, now: Date.now };
 }

@@ -11,3 +11,5 @@ export * from './status/status-store';
 export * from './status/task-status';
 export * from './versioned-json';
 export * from './window-store';
+export * from './history';
+export * from './parse-record';

@@ -8,3 +8,4 @@ export * from './aws/local-aws';
 export * from './aws/local-dynamodb';
 export * from './kafka-proxy';
 export * from './log-fixture';
+export * from './stored-answers';

@@ -14,3 +14,4 @@ export * from './stream/shared-watermark';
 export * from './values/cell';
 export * from './values/figures';
 export * from './values/identity-set';
+export * from './stream/stored-panes';

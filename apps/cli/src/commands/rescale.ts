@@ -1,3 +1,23 @@
 import type { Command } from 'commander';
+import { configOption, dataOption, integerArgument } from '../options';
 
-export function addRescaleCommand(_program: Command): void {}
+export function addRescaleCommand(program: Command): void {
+  program
+    .command('rescale')
+    .description("raise the number of a stopped pipeline's partitions, and move its open windows; safe to repeat")
+    .argument('<pipeline>', "the pipeline's name")
+    .option('--partitions <n>', "the new number (default: the pipeline's `partitions`)", integerArgument(1, 256))
+    .addOption(configOption())
+    .addOption(dataOption())
+    .action(async (name: string, flags: { config?: string; data: string; partitions?: number }) => {
+      const { withPlatform } = await import('../tenant');
+      const { findPipeline } = await import('../reading/find-pipeline');
+      const { rescale } = await import('@tideline/engine');
+      const { from, to } = await withPlatform(flags, { tables: true }, (platform) => {
+        return rescale(platform, findPipeline(platform.pipelines, name), flags.partitions);
+      });
+      process.stderr.write(
+        from === to ? `${name} has ${to} partitions already\n` : `${name} went from ${from} to ${to} partitions\n`,
+      );
+    });
+}

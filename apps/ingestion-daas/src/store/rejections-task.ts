@@ -1,8 +1,7 @@
 import type { RecordCursor, Task } from '@tideline/messaging';
 import type { ErrorRecord } from '@tideline/pipelines';
-import { type RejectionPlace, RejectionStore } from '@tideline/results';
+import { parseRecord, type RejectionPlace, RejectionStore } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
-import { parseRecord } from './parse-record';
 
 /** Of a flood, only the newest of each commit are stored, so that it cannot crowd out the results. */
 const MAX_WAITING = 5000;

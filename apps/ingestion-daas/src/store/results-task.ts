@@ -2,6 +2,7 @@ import type { Logger } from '@tideline/commons';
 import type { RecordCursor, Task, Tick } from '@tideline/messaging';
 import type { Pipeline } from '@tideline/pipelines';
 import {
+  parseRecord,
   parseStatus,
   type PublishedResult,
   RankingWriter,
@@ -11,7 +12,6 @@ import {
 } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
 import type { WindowResult } from '@tideline/windowing';
-import { parseRecord } from './parse-record';
 
 const MAX_WAITING_RESULTS = 20_000;
 

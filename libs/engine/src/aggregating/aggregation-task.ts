@@ -28,7 +28,6 @@ export class AggregationTask implements Task {
   private readonly seenBatches: SeenBatches;
   private readonly status: StatusReporter;
   private saved = '';
-  private sourceIdle = false;
   private recordAtMs: number;
   private eventAtMs: number;
   private refreshedAtMs: number;
@@ -61,9 +60,8 @@ export class AggregationTask implements Task {
     const { topics, settings } = this.context.pipeline;
     const { windows } = this;
     const caughtUp = tick.caughtUp(topics.events) && tick.caughtUp(topics.routed);
-    this.sourceIdle = tick.caughtUp(topics.events) && nowMs - this.recordAtMs >= IDLE_AFTER_MS;
-    this.shared.update(nowMs);
-    this.raiseWatermark();
+    this.shared.update(nowMs, tick.caughtUp(topics.events) && nowMs - this.recordAtMs >= IDLE_AFTER_MS);
+    windows.raiseWatermark(this.shared.combineNow(this.clock.watermarkMs));
     windows.work();
     const results = windows.size.unshownSeries * windows.grid.windowsPerEvent;
     const [sinceRefreshMs, sinceEventMs] = [nowMs - this.refreshedAtMs, nowMs - this.eventAtMs];
@@ -92,7 +90,7 @@ export class AggregationTask implements Task {
     for (let done = 0; (done % RECORDS_PER_LOOK !== 0 || !this.mustCommit) && records.next(); done++) {
       if (done === 0) {
         this.recordAtMs = nowMs;
-        this.sourceIdle = false;
+        this.shared.update(nowMs, false);
       }
       if (records.batchId !== null && !this.seenBatches.admit(records.batchId, nowMs)) {
         records.skipBatch();
@@ -145,14 +143,13 @@ export class AggregationTask implements Task {
   }
 
   private raiseWatermark(): void {
-    this.windows.raiseWatermark(this.shared.combine(this.clock.watermarkMs, this.sourceIdle));
+    this.windows.raiseWatermark(this.shared.combine(this.clock.watermarkMs));
   }
 
   /** Puts everything that this commit must hold in the outbox and the state. */
   private save(nowMs: number, idle: boolean): void {
     const { checkpoint, windows } = this;
-    const own = { watermarkMs: this.clock.watermarkMs, idle: this.sourceIdle };
-    const report = this.shared.report(own, nowMs, (fromMs, toMs) => windows.wouldMove(fromMs, toMs));
+    const report = this.shared.report(this.clock.watermarkMs, nowMs, (fromMs, toMs) => windows.wouldMove(fromMs, toMs));
     if (report === null) this.router.flush();
     else this.router.broadcast(report);
     checkpoint.frontiers = windows.save();

@@ -12,31 +12,31 @@ export interface PartitionCounts {
   rows: number;
 }
 
+/** Refuses topics that do not fit each other. */
 export async function partitionCounts(log: Log, pipeline: Pipeline): Promise<PartitionCounts> {
   const { topics } = pipeline;
-  const countOf = async (topic: string): Promise<number> => {
-    const count = await log.partitionCount(topic);
-    if (count === null) throw new UnavailableError(`the topic ${topic} does not exist: run \`tideline migrate\``);
-    return count;
-  };
-  const tasks = await countOf(topics.events);
-  for (const topic of taskTopics(pipeline)) {
-    const count = await countOf(topic);
+  const tasks = await countOf(log, topics.events);
+  for (const topic of [topics.routed, topics.state, topics.tooLate, topics.reconcilerState]) {
+    const count = await countOf(log, topic);
     if (count === tasks) continue;
     throw new InputError(
       `${topics.events} has ${tasks} partitions and ${topic} has ${count}. A changed count moves keys: ` +
         `run \`tideline rescale ${pipeline.name}\``,
     );
   }
+  return { tasks, ...(await outputCounts(log, pipeline)) };
+}
+
+export async function outputCounts(log: Log, pipeline: Pipeline): Promise<Omit<PartitionCounts, 'tasks'>> {
   return {
-    tasks,
-    results: await countOf(topics.results),
-    errors: await countOf(tenantTopics(pipeline.tenant).errors),
-    rows: pipeline.rowTable ? await countOf(topics.rows) : 0,
+    results: await countOf(log, pipeline.topics.results),
+    errors: await countOf(log, tenantTopics(pipeline.tenant).errors),
+    rows: pipeline.rowTable ? await countOf(log, pipeline.topics.rows) : 0,
   };
 }
 
-/** The topics that must have as many partitions as the events have. */
-export function taskTopics({ topics }: Pipeline): string[] {
-  return [topics.routed, topics.state, topics.tooLate, topics.reconcilerState];
+export async function countOf(log: Log, topic: string): Promise<number> {
+  const count = await log.partitionCount(topic);
+  if (count === null) throw new UnavailableError(`the topic ${topic} does not exist: run \`tideline migrate\``);
+  return count;
 }

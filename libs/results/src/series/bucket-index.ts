@@ -3,7 +3,7 @@ import { SERIES_BUCKETS, SERIES_ERAS } from '../schema';
 import { ttlSeconds } from './expiry';
 import { shardOf } from './shards';
 
-const BUCKETS_PER_ERA = 256;
+export const BUCKETS_PER_ERA = 256;
 const MAX_REMEMBERED_SERIES = 200_000;
 
 export interface BucketRange {

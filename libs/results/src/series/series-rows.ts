@@ -4,10 +4,10 @@ import { ttlSeconds } from './expiry';
 import { shardOf } from './shards';
 
 /** Part of the stored format. */
-const STEPS_PER_BUCKET = 32;
+export const STEPS_PER_BUCKET = 32;
 const MAX_BUCKETS_AT_ONCE = 16;
 /** Wider than any time that an event can have. */
-const TIME_LIMIT_MS = 1e15;
+export const TIME_LIMIT_MS = 1e15;
 
 export interface SeriesEntry<V> {
   series: string;

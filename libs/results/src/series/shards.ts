@@ -1,7 +1,7 @@
 import { partitionOf } from '@tideline/messaging';
 
 /** Part of the stored format. A million keys then make partitions of about 40 MB. */
-const SHARDS = 256;
+export const SHARDS = 256;
 
 /** The hash is the log's, so the keys of one topic partition share few shards, and are written in large batches. */
 export function shardOf(series: string): number {

@@ -131,9 +131,16 @@ export class OpenWindows {
     if (watermarkMs >= this.dueMs) this.move();
   }
 
-  /** Starts to publish, as `partial`, the open windows that have news. */
+  /** Moves the frontiers on to these, whatever the watermark says and however full the output is. */
+  jumpTo({ completeMs, closedMs }: Pick<Frontiers, 'completeMs' | 'closedMs'>): void {
+    this.publisher.publishRevised(this.at.closedMs, this.at.completeMs);
+    while (this.at.completeMs < completeMs) this.completeNext(completeMs);
+    this.close(closedMs);
+    this.setDue();
+  }
+
+  /** Publishes, as `partial`, the open windows that have news. What does not fit the output is left to `work`. */
   showOpenWindows(): void {
-    if (this.at.showing !== null) return;
     this.journal.flush();
     this.show();
   }

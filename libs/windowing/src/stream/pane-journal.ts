@@ -40,6 +40,11 @@ export class PaneJournal {
     return key.startsWith(PREFIX);
   }
 
+  static placeOf(key: string): { paneMs: number; sequence: number } {
+    const [paneMs, sequence] = key.slice(PREFIX.length).split('/').map(Number);
+    return { paneMs, sequence };
+  }
+
   record(pane: Pane, cell: OpenCell, event: WindowEvent): void {
     const journal = pane.journal ?? this.open(pane);
     if (journal.length === 0) this.begin(pane);
@@ -69,10 +74,14 @@ export class PaneJournal {
   }
 
   /** Writes the pane's cells in place of its earlier records. */
-  snapshot(pane: Pane): void {
+  private snapshot(pane: Pane): void {
     this.deletePieces(pane);
+    this.writeCells(pane, pane.cells);
+  }
+
+  writeCells(pane: Pane, cells: readonly OpenCell[]): void {
     const list = new CellListWriter(SNAPSHOT, (record) => this.put(pane, record));
-    for (const cell of pane.cells) {
+    for (const cell of cells) {
       list.addSummary(cell.series.key, cell, cell.unshown);
       list.addIdentities(cell.series.key, cell);
     }
@@ -81,7 +90,7 @@ export class PaneJournal {
 
   /** Reads one record back. `onUnshown` hears of the cells that had news, and of the record's sequence number. */
   restore(table: PaneTable, key: string, value: Buffer, onUnshown: (cell: OpenCell, sequence: number) => void): void {
-    const [paneMs, sequence] = key.slice(PREFIX.length).split('/').map(Number);
+    const { paneMs, sequence } = PaneJournal.placeOf(key);
     const pane = table.paneAt(paneMs);
     pane.pieces.push(sequence);
     pane.pieceBytes += value.length + PIECE_OVERHEAD_BYTES;

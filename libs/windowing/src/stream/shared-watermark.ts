@@ -4,14 +4,18 @@ import { BEFORE_TIME_MS } from '../grid';
 const SHARING_MS = 300_000;
 /** An idle source repeats its claim this often while another is active, since it may have got records meanwhile. */
 const CLAIM_INTERVAL_MS = 1000;
+/** A claim does not cover activity that went on for this long after it. */
 const CLAIM_LIFE_MS = 3000;
 const ACTIVE_INTERVAL_MS = 30_000;
 
-/** What a task tells the others about its own input partition. */
-export interface SourceReport {
+export interface SourceState {
   watermarkMs: number;
   /** No lag, and no records for five seconds. */
   idle: boolean;
+}
+
+/** What a task tells the others about its own input partition. */
+export interface SourceReport extends SourceState {
   /** Whether it routed an event since its last report. */
   routed: boolean;
 }
@@ -19,25 +23,29 @@ export interface SourceReport {
 export interface SharedWatermarkState {
   sharing: boolean;
   /** The last report of each source, this task's own included. */
-  sources: Omit<SourceReport, 'routed'>[];
+  sources: SourceState[];
 }
 
 /**
  * The watermark of a task whose keys may arrive on any partition: the least of its sources', leaving out the idle
- * ones. A source that has said nothing holds it back, so a slow reader makes nothing late. While every event is on
- * its key's partition, tasks share nothing and each has its own watermark.
+ * ones. A source that has said nothing lately holds it back, so a slow reader makes nothing late. While every event is
+ * on its key's partition, tasks share nothing and each has its own watermark.
  */
 export class SharedWatermark {
-  private readonly sources: SharedWatermarkState['sources'];
+  private readonly sources: SourceState[];
   private readonly heardAtMs: number[];
   private sharingUntilMs: number;
+  private sharing = false;
   private routed = false;
   private reportedAtMs = 0;
-  private othersActiveSinceMs: number | null = null;
+  /** When any source was last known to be active. */
+  private activeAtMs: number;
+  /** Since when another source has been active, and this one has not reported. */
+  private claimOwedSinceMs: number | null = null;
+  private ownIdle = false;
   /** Of the other sources, as of the last `update`. */
-  private leastActiveMs = Infinity;
+  private leastHoldingMs = Infinity;
   private greatestMs = BEFORE_TIME_MS;
-  private sharing = false;
 
   constructor(
     private readonly self: number,
@@ -49,7 +57,8 @@ export class SharedWatermark {
     this.sources = Array.from({ length: partitions }, (_, source) => state?.sources[source] ?? silent);
     this.heardAtMs = this.sources.map(() => 0);
     this.sharingUntilMs = state?.sharing ? nowMs + SHARING_MS : 0;
-    this.update(nowMs);
+    this.activeAtMs = nowMs;
+    this.update(nowMs, false);
   }
 
   /** For a pipeline without a key, whose one series has events on every partition. */
@@ -66,47 +75,49 @@ export class SharedWatermark {
     this.sources[source] = { watermarkMs, idle };
     this.heardAtMs[source] = nowMs;
     if (routed) this.shareUntil(nowMs + SHARING_MS);
-    this.update(nowMs);
+    this.update(nowMs, this.ownIdle);
   }
 
   /** Lets claims and the sharing itself expire. */
-  update(nowMs: number): void {
+  update(nowMs: number, ownIdle: boolean): void {
+    const othersActive = this.sources.some(({ idle }, source) => source !== this.self && !idle);
+    if (othersActive) this.claimOwedSinceMs ??= nowMs;
+    if (othersActive || !ownIdle) this.activeAtMs = nowMs;
+    this.ownIdle = ownIdle;
     this.sharing = nowMs < this.sharingUntilMs;
-    this.leastActiveMs = Infinity;
-    let anyActive = false;
+    this.leastHoldingMs = Infinity;
     this.sources.forEach(({ watermarkMs, idle }, source) => {
       if (source === this.self) return;
       this.greatestMs = Math.max(this.greatestMs, watermarkMs);
-      anyActive ||= !idle;
-      const excused = idle && nowMs - this.heardAtMs[source] < CLAIM_LIFE_MS;
-      if (!excused) this.leastActiveMs = Math.min(this.leastActiveMs, watermarkMs);
+      const excused = idle && this.activeAtMs - this.heardAtMs[source] < CLAIM_LIFE_MS;
+      if (!excused) this.leastHoldingMs = Math.min(this.leastHoldingMs, watermarkMs);
     });
-    this.othersActiveSinceMs = anyActive ? (this.othersActiveSinceMs ?? nowMs) : null;
   }
 
-  combine(ownMs: number, ownIdle: boolean): number {
-    if (!this.sharing) return ownMs;
-    if (!ownIdle) return Math.min(ownMs, this.leastActiveMs);
+  /** The watermark that holds whether or not this task's own source is idle. */
+  combine(ownMs: number): number {
+    return this.sharing ? Math.min(ownMs, this.leastHoldingMs) : ownMs;
+  }
+
+  /** The watermark right after an `update`, while it is known whether this task's own source is idle. */
+  combineNow(ownMs: number): number {
+    if (!this.sharing || !this.ownIdle) return this.combine(ownMs);
     // When all are idle none holds another back. That is no further than events have shown, so a replay can resume.
-    return this.othersActiveSinceMs === null ? Math.max(ownMs, this.greatestMs) : this.leastActiveMs;
+    return Math.min(this.leastHoldingMs, Math.max(ownMs, this.greatestMs));
   }
 
   /** The report to send now, if any. `matters` tells whether the others could act on the watermark's move. */
-  report(
-    own: Omit<SourceReport, 'routed'>,
-    nowMs: number,
-    matters: (fromMs: number, toMs: number) => boolean,
-  ): SourceReport | null {
+  report(ownMs: number, nowMs: number, matters: (fromMs: number, toMs: number) => boolean): SourceReport | null {
     if (!this.sharing || this.sources.length === 1) return null;
-    const last = this.sources[this.self];
+    const [last, own] = [this.sources[this.self], { watermarkMs: ownMs, idle: this.ownIdle }];
     const due = own.idle
-      ? this.othersActiveSinceMs !== null &&
-        nowMs - Math.max(this.reportedAtMs, this.othersActiveSinceMs) >= CLAIM_INTERVAL_MS
+      ? nowMs - (this.claimOwedSinceMs ?? nowMs) >= CLAIM_INTERVAL_MS
       : nowMs - this.reportedAtMs >= ACTIVE_INTERVAL_MS;
-    if (!due && own.idle === last.idle && !matters(last.watermarkMs, own.watermarkMs)) return null;
+    if (!due && own.idle === last.idle && !matters(last.watermarkMs, ownMs)) return null;
     const report = { ...own, routed: this.routed };
     this.sources[this.self] = own;
     this.reportedAtMs = nowMs;
+    this.claimOwedSinceMs = null;
     this.routed = false;
     return report;
   }

@@ -1,0 +1,57 @@
+import type { WindowResult } from '@tideline/windowing';
+import { type OracleEvent, oracleWindows, readList, windowDifferences } from './oracle';
+import type { TestTenant } from './processes';
+import { eventually } from './servers';
+
+export interface PipelineStats {
+  received: number;
+  counted: number;
+  rejected: number;
+  filtered: number;
+  duplicates: number;
+  lag: number | null;
+  unshownSeries: number;
+  [counter: string]: unknown;
+}
+
+/** Waits until the pipeline has at least so many records, each has met its fate, and all that follows is stored. */
+export function drainedStats(
+  tenant: TestTenant,
+  pipeline: string,
+  received: number,
+  timeoutMs = 100_000,
+): Promise<PipelineStats> {
+  const check = async (): Promise<PipelineStats> => {
+    const stats = await tenant.query<PipelineStats>(`/v1/pipelines/${pipeline}/stats`);
+    const settled = stats.counted + stats.rejected + stats.filtered + stats.duplicates === stats.received;
+    if (stats.received >= received && settled && stats.lag === 0 && stats.unshownSeries === 0) return stats;
+    throw new Error(`${pipeline} has not drained ${received} records: ${JSON.stringify(stats)}`);
+  };
+  return eventually(check, { timeoutMs, intervalMs: 250 });
+}
+
+/** How the windows read over REST, for every key of the events, differ from the batch answer. */
+export async function storedDifferences(
+  tenant: TestTenant,
+  pipeline: string,
+  events: readonly OracleEvent[],
+  shape: { sizeMs: number; slideMs: number },
+): Promise<string[]> {
+  const lists: WindowResult[][] = [];
+  for (const key of new Set(events.map((event) => event.key))) {
+    const path = `/v1/pipelines/${pipeline}/windows${key === null ? '' : `?key=${encodeURIComponent(key)}`}`;
+    lists.push(await readList<WindowResult>((page) => tenant.query(page), path));
+  }
+  return windowDifferences(lists.flat(), oracleWindows(events, shape));
+}
+
+export const CPU_SHAPE = { sizeMs: 300_000, slideMs: 60_000 };
+
+/** An event of the `cpu` pipeline. */
+export function cpuEvent({ key, timeMs, value }: OracleEvent): {
+  deviceId: string | null;
+  timestamp: number;
+  cpuUsage: number;
+} {
+  return { deviceId: key, timestamp: timeMs, cpuUsage: value };
+}
