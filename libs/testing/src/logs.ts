@@ -58,11 +58,11 @@ export async function drained(log: Log, group: string, ...topics: string[]): Pro
   });
 }
 
-/** Deletes a tenant's topics from the shared Kafka. */
-export async function dropKafkaTenant(tenant: string): Promise<void> {
+/** Deletes a tenant's topics, by default from the shared Kafka. */
+export async function dropKafkaTenant(tenant: string, brokers: string = serverEnv.KAFKA_BROKERS): Promise<void> {
   const { Kafka, logLevel } = await import('kafkajs');
   const admin = new Kafka({
-    brokers: [serverEnv.KAFKA_BROKERS],
+    brokers: brokers.split(','),
     connectionTimeout: 10_000,
     logLevel: logLevel.NOTHING,
   }).admin();

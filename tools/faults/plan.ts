@@ -1,0 +1,64 @@
+import { seededRandom } from '@tideline/commons';
+import { killCassandraNode, stopCassandra } from './faults/cassandra-faults';
+import { flood } from './faults/flood';
+import { moveLeaders, restartBroker, restoreCompacted } from './faults/kafka-faults';
+import { breakCassandraConnections, breakKafkaConnections } from './faults/network-faults';
+import { crashAt, crashPointsOf, crashSometime, freeze, scale } from './faults/worker-faults';
+import type { Fault } from './rig/rig';
+import { WORKERS, type WorkerName } from './rig/worker';
+
+export interface Plan {
+  seed: number;
+  cassandraNodes: 1 | 3;
+  /** Settings of the `cpu` pipeline. */
+  cpu: Record<string, unknown>;
+  /** The lanes run at the same time, and each lane's faults one after another. */
+  lanes: Fault[][];
+}
+
+/** What happens to the servers, by the seed's remainder. */
+const SCENARIOS: (Partial<Pick<Plan, 'cassandraNodes' | 'cpu'>> & { faults: Fault[] })[] = [
+  { faults: [flood, breakCassandraConnections], cpu: { maxState: '64KB' } },
+  { faults: [restartBroker('stop'), moveLeaders] },
+  { faults: [breakCassandraConnections, moveLeaders] },
+  { faults: [stopCassandra] },
+  { faults: [restartBroker('kill')] },
+  { faults: [killCassandraNode], cassandraNodes: 3 },
+  { faults: [flood, restartBroker('kill')], cpu: { maxState: '64KB' } },
+];
+
+function upsetsOf(worker: WorkerName): Fault[] {
+  const withState = worker === 'aggregator' || worker === 'taxi-analytics' || worker === 'late-event-reconciler';
+  return [
+    freeze(worker),
+    scale(worker),
+    breakKafkaConnections(worker),
+    ...(withState ? [restoreCompacted(worker)] : []),
+  ];
+}
+
+/** Faults are dealt in rotation, so that seven seeds in a row meet every one. Their order and moments are drawn. */
+export function planOf(seed: number, all = false): Plan {
+  const random = seededRandom(seed);
+  const shuffled = (faults: Fault[]): Fault[] =>
+    faults
+      .map((fault) => ({ fault, place: random() }))
+      .sort((a, b) => a.place - b.place)
+      .map(({ fault }) => fault);
+  const workerLanes = WORKERS.map((worker, index) => {
+    const share = (faults: Fault[]): Fault[] => (all ? faults : [faults[(seed + index) % faults.length]]);
+    const crashes = crashPointsOf(worker).map((point) => crashAt(worker, point));
+    return shuffled([crashSometime(worker), ...share(crashes), ...share(upsetsOf(worker))]);
+  });
+  const { faults, cassandraNodes = 1, cpu = {} } = SCENARIOS[seed % SCENARIOS.length];
+  return { seed, cassandraNodes, cpu, lanes: [...workerLanes, faults] };
+}
+
+/** One fault for each worker, and none that needs servers of its own. */
+export function shortPlanOf(seed: number): Plan {
+  const lanes = WORKERS.map((worker, index) => {
+    const points = crashPointsOf(worker);
+    return [crashAt(worker, points[(seed + index) % points.length])];
+  });
+  return { seed, cassandraNodes: 1, cpu: {}, lanes: [...lanes, [breakKafkaConnections('aggregator')]] };
+}

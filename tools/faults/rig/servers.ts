@@ -1,0 +1,57 @@
+import { serverEnv } from '@tideline/testing';
+import {
+  startCassandra,
+  startKafka,
+  type CassandraCluster,
+  type Cluster,
+  type KafkaCluster,
+  type ServerNode,
+} from '../../servers';
+
+export interface Servers {
+  brokers: string;
+  contactPoints: string;
+  sessionTimeoutMs: number;
+  /** Empty for servers that others use too, which no fault may touch. */
+  kafkaNodes: ServerNode[];
+  cassandraNodes: ServerNode[];
+}
+
+export const sharedServers: Servers = {
+  brokers: serverEnv.KAFKA_BROKERS,
+  contactPoints: serverEnv.CASSANDRA_CONTACT_POINTS,
+  sessionTimeoutMs: 6_000,
+  kafkaNodes: [],
+  cassandraNodes: [],
+};
+
+/** Below the usual least, so that a run spends less of its time waiting for the dead to be missed. */
+const SESSION_TIMEOUT_MS = 4_000;
+
+/** Three brokers, and Cassandra with one node or three. Each is started when a seed first needs it, and then kept. */
+export class PrivateServers {
+  private kafka: Promise<KafkaCluster> | undefined;
+  private readonly cassandras = new Map<number, Promise<CassandraCluster>>();
+
+  async forNodes(nodes: 1 | 3): Promise<Servers> {
+    this.kafka ??= startKafka({
+      brokers: 3,
+      properties: { 'group.min.session.timeout.ms': SESSION_TIMEOUT_MS, 'leader.imbalance.check.interval.seconds': 2 },
+    });
+    const starting = this.cassandras.get(nodes) ?? startCassandra({ nodes, durable: true });
+    this.cassandras.set(nodes, starting);
+    const [kafka, cassandra] = await Promise.all([this.kafka, starting]);
+    return {
+      brokers: kafka.brokers,
+      contactPoints: cassandra.contactPoints,
+      sessionTimeoutMs: SESSION_TIMEOUT_MS,
+      kafkaNodes: kafka.nodes,
+      cassandraNodes: cassandra.nodes,
+    };
+  }
+
+  async destroy(): Promise<void> {
+    const clusters: (Promise<Cluster> | undefined)[] = [this.kafka, ...this.cassandras.values()];
+    await Promise.allSettled(clusters.map(async (cluster) => (await cluster)?.destroy()));
+  }
+}
