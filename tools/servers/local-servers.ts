@@ -23,6 +23,11 @@ export class LocalServer {
     this.process = new RecordedProcess(join(this.directory, 'node-1'));
   }
 
+  /** Unknown if something else started it. */
+  get pid(): number | undefined {
+    return this.process.pid;
+  }
+
   isUp(): Promise<boolean> {
     return isListening(HOST, this.port);
   }

@@ -30,12 +30,13 @@ export class AggregationTask implements Task {
   private saved = '';
   private recordAtMs: number;
   private eventAtMs: number;
-  private refreshedAtMs: number;
+  /** Long ago at first, so that a task shows its open windows as soon as it has caught up. */
+  private refreshedAtMs = 0;
   private earlyHandOvers: number;
 
   constructor(private readonly context: TaskContext) {
     const { pipeline, restored, partition, counts } = context;
-    const nowMs = (this.recordAtMs = this.eventAtMs = this.refreshedAtMs = context.now());
+    const nowMs = (this.recordAtMs = this.eventAtMs = context.now());
     const checkpoint = (this.checkpoint = readCheckpoint<AggregationCheckpoint>(pipeline, restored, counts.tasks));
     requireSamePartitions(pipeline, checkpoint, counts.tasks);
     ({ windows: this.windows, handOver: this.handOver } = restoreWindows(context, checkpoint));
