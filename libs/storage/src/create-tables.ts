@@ -1,7 +1,10 @@
+import { type Histogram, metrics } from '@opentelemetry/api';
 import { keyspaceName, type Logger, UnavailableError } from '@tideline/commons';
 import type { CassandraSession } from './cassandra/session';
 import { type CassandraSettings, cassandraSettings } from './cassandra/settings';
 import type { Tables } from './tables';
+
+const WRITE_BUCKETS_SECONDS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];
 
 export interface TablesOptions {
   env: NodeJS.ProcessEnv;
@@ -38,13 +41,22 @@ export async function tablesOn(session: CassandraSession, keyspace: string): Pro
 
 function lazyTables(open: () => Promise<Tables>): Tables {
   let opening: Promise<Tables> | undefined;
+  let writeSeconds: Histogram | undefined;
   let closing: Promise<void> | undefined;
   const opened = (): Promise<Tables> =>
     closing ? Promise.reject(new UnavailableError('the store is closed')) : (opening ??= open());
   const close = async (): Promise<void> => (await opening?.catch(() => undefined))?.close();
   return {
     ensure: async (table) => (await opened()).ensure(table),
-    write: async (table, writes) => (await opened()).write(table, writes),
+    async write(table, writes) {
+      const startMs = performance.now();
+      await (await opened()).write(table, writes);
+      writeSeconds ??= metrics.getMeter('tideline').createHistogram('tideline_store_write_duration_seconds', {
+        description: 'Time to store one call of rows.',
+        advice: { explicitBucketBoundaries: WRITE_BUCKETS_SECONDS },
+      });
+      writeSeconds.record((performance.now() - startMs) / 1000, { table: table.name });
+    },
     read: async (table, options) => (await opened()).read(table, options),
     scan: async (table, options) => (await opened()).scan(table, options),
     remove: async (table, slice, version) => (await opened()).remove(table, slice, version),

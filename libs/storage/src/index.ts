@@ -1,11 +1,13 @@
 export * from './cassandra/cql';
 export { PackedRows } from './cassandra/packed-rows';
+export * from './cassandra/raw-page';
 export { readColumns } from './cassandra/schema';
 export type { CassandraSession } from './cassandra/session';
 export * from './cassandra/settings';
 export * from './clock';
 export * from './create-tables';
+export * from './errors';
 export { fitsType, MAX_TTL_SECONDS } from './layout';
 export * from './migrations';
 export * from './tables';
-export { readValue, valueBytes } from './value-bytes';
+export { readValue, shortestFloat, valueBytes } from './value-bytes';

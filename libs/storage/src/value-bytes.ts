@@ -53,3 +53,15 @@ export function readValue(type: ColumnType, bytes: Buffer): NonNullable<Value> {
       return bytes;
   }
 }
+
+/** The shortest decimal that is the same 32-bit float: 21.3, and not 21.299999237060547. */
+export function shortestFloat(value: number): number {
+  // Most measurements have a few decimals, which arithmetic finds sooner than text does.
+  const rounded = Math.round(value * 1000) / 1000;
+  if (Math.abs(value) < 1000 && Math.fround(rounded) === value) return rounded;
+  for (let digits = 6; digits <= 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+  return value;
+}

@@ -1,1 +1,12 @@
-export {};
+export { enrich } from './enrich/enrich';
+export type { Distribution } from './jobs/histogram';
+export type { JobContext } from './jobs/job-context';
+export { type JobStatus, listJobs } from './jobs/job-status';
+export { migrateJobTables } from './jobs/job-store';
+export type { JobResult } from './jobs/run-job';
+export { cleanUpAdvice } from './repartition/advice';
+export type { Analysis, KeyReport } from './repartition/analyze';
+export * from './repartition/repartition';
+export { listRepartitions, nextStep, type RepartitionState } from './repartition/state';
+export { labelOf, parseTableName, type TableName } from './scanning/cql-table';
+export type { ScanSettings } from './scanning/scan-settings';

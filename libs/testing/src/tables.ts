@@ -49,3 +49,38 @@ export async function dropKeyspace(tenant: string, env: NodeJS.ProcessEnv = serv
     await session.close();
   }
 }
+
+/** A new tenant's keyspace, for tables that a test makes with CQL. */
+export class TestKeyspace {
+  readonly name: string;
+
+  private constructor(
+    readonly tenant: string,
+    readonly session: CassandraSession,
+  ) {
+    this.name = keyspaceName(tenant);
+  }
+
+  static async open(tenant = uniqueTenant()): Promise<TestKeyspace> {
+    const keyspace = new TestKeyspace(tenant, await openTestSession());
+    await keyspace.run(
+      "CREATE KEYSPACE IF NOT EXISTS ks WITH replication = {'class': 'SimpleStrategy', 'replication_factor': 1}",
+    );
+    return keyspace;
+  }
+
+  /** Runs statements in which `ks` stands for the keyspace, and answers the last one's rows. */
+  async run(...statements: string[]): Promise<Record<string, unknown>[]> {
+    let rows: Record<string, unknown>[] = [];
+    for (const statement of statements) {
+      const options = { prepare: false, fetchSize: 100_000, readTimeout: 60_000 };
+      rows = (await this.session.execute(statement.replace(/\bks\b/g, this.name), [], options)).rows ?? [];
+    }
+    return rows.map((row) => ({ ...row }));
+  }
+
+  async drop(): Promise<void> {
+    await this.run('DROP KEYSPACE IF EXISTS ks');
+    await this.session.close();
+  }
+}

@@ -1,12 +1,11 @@
 import { InputError } from '@tideline/commons';
 import { numericTimeMs, parseTimeText } from '@tideline/pipelines';
-import { type ColumnType, fitsType, type Value } from '@tideline/storage';
+import { type ColumnType, fitsType, shortestFloat, type Value } from '@tideline/storage';
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const BASE64 = /^[\w+/-]*={0,2}$/;
 /** The years 0 to 9999. */
 const [FIRST_TIME_MS, LAST_TIME_MS] = [-62_167_219_200_000, 253_402_300_799_999];
-const MAX_FLOAT_DIGITS = 9;
 
 const EXPECTED: Record<ColumnType, string> = {
   text: 'text',
@@ -70,10 +69,5 @@ export function showValue(type: ColumnType, value: Value): string | number | boo
   if (Buffer.isBuffer(value)) return value.toString('base64');
   if (typeof value !== 'number') return value;
   if (type === 'timestamp') return new Date(value).toISOString();
-  // The shortest decimal that is the same float: 21.3, and not 21.299999237060547.
-  for (let digits = 6; type === 'float' && digits <= MAX_FLOAT_DIGITS; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return short;
-  }
-  return value;
+  return type === 'float' ? shortestFloat(value) : value;
 }

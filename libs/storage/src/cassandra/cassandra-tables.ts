@@ -1,6 +1,7 @@
 import type { types } from 'cassandra-driver';
-import { mapConcurrently, UnavailableError } from '@tideline/commons';
+import { mapConcurrently } from '@tideline/commons';
 import { clockVersion } from '../clock';
+import { MissingTableError } from '../errors';
 import { checkLimit, checkSlice, checkVersion, type Column, isStaticOnly, type Layout, layoutOf } from '../layout';
 import { pagePosition, pageToken } from '../page-token';
 import { groupByPartition } from '../partitions';
@@ -77,7 +78,7 @@ export class CassandraTables implements Tables {
 
   async ping(): Promise<void> {
     if (await hasKeyspace(this.session, this.keyspace, PING_TIMEOUT_MS)) return;
-    throw new UnavailableError(`Cassandra has no keyspace ${this.keyspace}; has "tideline migrate" run?`);
+    throw new MissingTableError(`Cassandra has no keyspace ${this.keyspace}`);
   }
 
   close(): Promise<void> {

@@ -1,9 +1,12 @@
 import { auth, Client, type ExecutionOptions, type HostMap, policies, types } from 'cassandra-driver';
+// @ts-expect-error The driver has no types for its parser.
+import { Parser } from 'cassandra-driver/lib/streams.js';
 import { InputError } from '@tideline/commons';
 import type { PackedRows } from './packed-rows';
+import { RAW_ALIAS } from './raw-page';
 import type { CassandraSettings } from './settings';
 
-// All that leans on the driver's internals is in this file. Its version is pinned, and the contract suite fails
+// All that leans on the driver's internals is in this file. Its version is pinned, and the tests on Cassandra fail
 // without any of it.
 
 interface BatchItem {
@@ -19,6 +22,28 @@ interface BatchRequest {
 interface BatchFactory {
   _createBatchRequest(items: BatchItem[], options: ExecutionOptions): Promise<BatchRequest>;
 }
+
+interface ResultFrame {
+  header: unknown;
+  flagsInfo: unknown;
+  meta: { columns: { name: string }[] };
+}
+
+/** The one "row" of an answer to a query that uses `RAW_ALIAS`. */
+export interface UnparsedRows {
+  bytes: Buffer;
+  columnCount: number;
+}
+
+// The driver has no way to leave rows undecoded, and its decoding loses values (an empty `int` becomes null). Queries
+// without the alias are parsed as ever.
+const { parseRows } = Parser.prototype;
+Parser.prototype.parseRows = function (frame: ResultFrame, reader: { buf: Buffer; offset: number }): void {
+  const { header, flagsInfo: flags, meta } = frame;
+  if (meta.columns[0]?.name !== RAW_ALIAS) return parseRows.call(this, frame, reader);
+  const rows: UnparsedRows[] = [{ bytes: reader.buf.subarray(reader.offset), columnCount: meta.columns.length }];
+  this.push({ header, result: { rows, meta, flags } });
+};
 
 /** Uses the only data centre that there is, so that a simple cluster needs no setting for it. */
 class LocalDataCenterPolicy extends policies.loadBalancing.DefaultLoadBalancingPolicy {

@@ -1,5 +1,6 @@
 import { errors, types } from 'cassandra-driver';
 import { InputError, messageOf, UnavailableError } from '@tideline/commons';
+import { InvalidStatementError, MissingTableError } from '../errors';
 
 const codes = types.responseErrorCodes;
 const PASSING = new Set<number>([
@@ -23,9 +24,9 @@ export function explainFailure(error: unknown, server: string): unknown {
     return new Error(`${server} refused the login (${messageOf(refusal)}): ${advice}`, { cause: error });
   }
   if (error instanceof errors.ResponseError && !PASSING.has(error.code)) {
-    return MISSING_SCHEMA.test(error.message)
-      ? new UnavailableError(`${server}: ${error.message}; has "tideline migrate" run?`, { cause: error })
-      : new Error(`${server}: ${error.message}`, { cause: error });
+    const isOfStatement = error.code === codes.invalid || error.code === codes.functionFailure;
+    const Kind = MISSING_SCHEMA.test(error.message) ? MissingTableError : isOfStatement ? InvalidStatementError : Error;
+    return new Kind(`${server}: ${error.message}`, { cause: error });
   }
   const passing = error instanceof errors.DriverError || (error as { isSocketError?: boolean }).isSocketError;
   if (!passing) return error;

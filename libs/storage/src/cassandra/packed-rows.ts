@@ -1,5 +1,6 @@
 import type { ColumnType, Value } from '../tables';
 import { maxValueBytes, writeValue } from '../value-bytes';
+import type { RawPage } from './raw-page';
 
 const NULL_LENGTH = -1;
 const UNSET_LENGTH = -2;
@@ -22,7 +23,7 @@ export class PackedRows {
 
   /** The parts of the partition key send the batch straight to a replica. */
   constructor(
-    readonly routingKey: Buffer[],
+    readonly routingKey: Buffer[] | undefined,
     expectedBytes = 1024,
   ) {
     this.bytes = Buffer.allocUnsafe(expectedBytes);
@@ -58,6 +59,14 @@ export class PackedRows {
     this.end = end;
   }
 
+  /** A cell that was read. A null one leaves the column as it is. */
+  addCell(page: RawPage, row: number, column: number): void {
+    if (page.isNull(row, column)) return this.add('blob', undefined);
+    const [start, end] = [page.start(row, column) - 4, page.end(row, column)];
+    this.reserve(end - start);
+    this.end = copyBytes(page.bytes, start, end, this.bytes, this.end);
+  }
+
   /** A whole unlogged BATCH request of protocol version 4. `ids` are those of the prepared `statements`. */
   frame(ids: readonly Buffer[], consistency: number, streamId: number): Buffer {
     const idBytes = this.rowStatements.reduce((sum, statement) => sum + 3 + ids[statement].length, 0);
@@ -87,4 +96,12 @@ export class PackedRows {
     this.bytes.copy(larger, 0, 0, this.end);
     this.bytes = larger;
   }
+}
+
+/** For a few bytes a loop is quicker than the call into the runtime. */
+function copyBytes(source: Buffer, start: number, end: number, target: Buffer, targetStart: number): number {
+  if (end - start > 64) return targetStart + source.copy(target, targetStart, start, end);
+  let at = targetStart;
+  for (let i = start; i < end; i++) target[at++] = source[i];
+  return at;
 }

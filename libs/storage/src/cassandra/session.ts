@@ -1,8 +1,9 @@
 import { type QueryOptions, types } from 'cassandra-driver';
 import { type Logger, messageOf, UnavailableError } from '@tideline/commons';
-import { DriverClient } from './driver-client';
+import { DriverClient, type UnparsedRows } from './driver-client';
 import { explainFailure } from './failures';
 import type { PackedRows } from './packed-rows';
+import { RawPage } from './raw-page';
 import type { CassandraSettings } from './settings';
 
 /** A failed connection answers for this long, so that a flood of calls is not a flood of connections. */
@@ -45,6 +46,20 @@ export class CassandraSession {
 
   async send(rows: PackedRows, consistency?: number): Promise<void> {
     await this.use((client) => client.sendPacked(rows, consistency));
+  }
+
+  /** One page of a query whose first column has the `RAW_ALIAS`. */
+  async readRaw(cql: string, values: unknown[], options: QueryOptions): Promise<RawPage> {
+    const askedAtMs = performance.now();
+    const { rows, pageState } = await this.execute(cql, values, options);
+    const { bytes, columnCount } = rows[0] as unknown as UnparsedRows;
+    return new RawPage(bytes, columnCount, pageState ?? undefined, askedAtMs);
+  }
+
+  /** The token of a partition key, from its serialised columns. */
+  tokenOf(parts: readonly Buffer[]): Promise<bigint> {
+    const framed = parts.flatMap((part) => [Buffer.of(part.length >> 8, part.length), part, Buffer.of(0)]);
+    return this.use(({ metadata }) => BigInt(String(metadata.newToken(parts.length === 1 ? parts[0] : framed))));
   }
 
   /** Reads one of the node's own tables, which every role may. */

@@ -1,5 +1,6 @@
 import type { Database, RootDatabase } from 'lmdb';
-import { InputError, UnavailableError } from '@tideline/commons';
+import { InputError } from '@tideline/commons';
+import { MissingTableError } from '../errors';
 import { type Column, type Layout, missingColumns } from '../layout';
 
 const FORMAT = 1;
@@ -55,7 +56,7 @@ export class Catalogue {
     if (known) return known;
     const entry = this.entries.get(this.keyOf(layout));
     if (!entry || missingColumns(layout, entry.columns).length > 0) {
-      throw new UnavailableError(`table ${layout.name} does not exist as it is declared; has "tideline migrate" run?`);
+      throw new MissingTableError(`table ${layout.name} does not exist as it is declared`);
     }
     const keyColumns = layout.partition.length + layout.clustering.length;
     const number = (column: Column): NumberedColumn => ({

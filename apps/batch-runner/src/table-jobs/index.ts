@@ -1,0 +1,3 @@
+export * from './run-enrich';
+export * from './run-repartition';
+export * from './run-status';

@@ -1,0 +1,101 @@
+import { createLogger, InputError, keyspaceName, loadConfig, parseShard } from '@tideline/commons';
+import {
+  type CassandraSession,
+  cassandraSettings,
+  openSession,
+  parseConsistency,
+  type Tables,
+  tablesOn,
+} from '@tideline/storage';
+import {
+  type JobContext,
+  type JobResult,
+  migrateJobTables,
+  parseTableName,
+  type ScanSettings,
+  type TableName,
+} from '@tideline/table-jobs';
+
+export interface StoreFlags {
+  config?: string;
+  from?: string;
+}
+
+export interface JobFlags extends Omit<ScanSettings, `${string}Consistency`>, StoreFlags {
+  from: string;
+  shard?: string;
+  readConsistency?: string;
+  writeConsistency?: string;
+}
+
+interface Store {
+  session: CassandraSession;
+  keyspace: string;
+  tables: Tables;
+}
+
+/** A job's records lie in its tenant's keyspace: the one that holds its table, or else that of the configuration. */
+export async function withStore<T>(flags: StoreFlags, use: (store: Store) => Promise<T>): Promise<T> {
+  const settings = cassandraSettings(process.env);
+  if (!settings) throw new InputError('table jobs work on Cassandra: set CASSANDRA_CONTACT_POINTS to host:port');
+  const configured = keyspaceName(loadConfig(flags.config).tenant);
+  const ofTable = flags.from === undefined ? configured : parseTableName(flags.from, configured).keyspace;
+  const keyspace = ofTable.endsWith(keyspaceName('')) ? ofTable : configured;
+  const session = await openSession(settings, createLogger());
+  try {
+    return await use({ session, keyspace, tables: await tablesOn(session, keyspace) });
+  } finally {
+    await session.close();
+  }
+}
+
+/** A first signal stops the job with its progress saved. */
+export function withJob(flags: JobFlags, use: (context: JobContext, from: TableName) => Promise<void>): Promise<void> {
+  const shard = parseShard(flags.shard);
+  const level = (text: string | undefined, flag: string): number | undefined =>
+    text ? parseConsistency(text, flag) : undefined;
+  const settings: ScanSettings = {
+    ...flags,
+    readConsistency: level(flags.readConsistency, '--read-consistency'),
+    writeConsistency: level(flags.writeConsistency, '--write-consistency'),
+  };
+  return withStore(flags, async (store) => {
+    const stopping = new AbortController();
+    const stop = (): void => stopping.abort();
+    process.once('SIGINT', stop).once('SIGTERM', stop);
+    try {
+      await migrateJobTables(store.tables);
+      await use(
+        { ...store, settings, shard, signal: stopping.signal, say },
+        parseTableName(flags.from, store.keyspace),
+      );
+    } catch (error) {
+      throw stopping.signal.aborted ? new Error('stopped; run the same command again to go on') : error;
+    } finally {
+      process.off('SIGINT', stop).off('SIGTERM', stop);
+    }
+  });
+}
+
+export function say(text: string): void {
+  // A message can quote a row or a service's answer, which must not steer the terminal.
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, ' ');
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value)}\n`);
+}
+
+/** A shard answers for its own partitions only. */
+export function finishJob(result: JobResult): void {
+  printJson(result);
+  const { rows, failures } = result.thisProcess;
+  if (failures > 0)
+    throw new Error(`partitions that failed: ${failures}. "tideline status" lists them; run again to do only those`);
+  const rest = result.status === 'complete' ? 'the job is complete' : 'other shards have yet to finish';
+  say(`read ${rows.toLocaleString('en')} rows; ${rest}`);
+}

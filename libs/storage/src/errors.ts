@@ -1,0 +1,13 @@
+import { UnavailableError } from '@tideline/commons';
+
+/** A table is not there yet. A migration may be about to make it. */
+export class MissingTableError extends UnavailableError {
+  constructor(reason: string, options?: ErrorOptions) {
+    super(`${reason}; has "tideline migrate" run?`, options);
+  }
+}
+
+/** Cassandra refused a statement or its values. */
+export class InvalidStatementError extends Error {
+  override readonly name = 'InvalidStatementError';
+}

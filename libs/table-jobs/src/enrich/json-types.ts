@@ -1,0 +1,163 @@
+import { InputError } from '@tideline/commons';
+import { type ColumnType, fitsType, readValue, shortestFloat, type Value } from '@tideline/storage';
+
+/** Turns a common CQL type into JSON and back here. The server does so for the others, at a higher cost. */
+export interface JsonType {
+  /** The value is `bytes[start, end)`, and is not null. */
+  toJson(bytes: Buffer, start: number, end: number): string;
+  /** How `fromJson`'s value is serialised. */
+  packAs: ColumnType;
+  /** Undefined when the value does not fit. */
+  fromJson(value: unknown): Value | undefined;
+}
+
+const DAY_MS = 86_400_000;
+const DATE_OF_EPOCH = 2 ** 31;
+const MAX_DATE_MS = 8.64e15;
+const TIME_TEXT = /^([+-]\d{6}|\d{4})(-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;
+
+/** Cassandra lets any type hold an empty value, which JSON has no word for. */
+function fixed(toJson: (bytes: Buffer, start: number) => string): JsonType['toJson'] {
+  return (bytes, start, end) => (start === end ? 'null' : toJson(bytes, start));
+}
+
+function toNumber(value: unknown): number | undefined {
+  if (typeof value === 'number') return value;
+  const isNumeric =
+    typeof value === 'string' && (value === 'NaN' || (value.trim() !== '' && !Number.isNaN(Number(value))));
+  return isNumeric ? Number(value) : undefined;
+}
+
+function floatJson(value: number): string {
+  return Number.isFinite(value) ? `${value}` : `"${value}"`;
+}
+
+function integer(bytes: 1 | 2 | 4): JsonType {
+  const limit = 2 ** (bytes * 8 - 1);
+  return {
+    toJson: fixed((buffer, at) => `${buffer.readIntBE(at, bytes)}`),
+    packAs: bytes === 4 ? 'int' : 'blob',
+    fromJson(value) {
+      const number = toNumber(value);
+      if (number === undefined || !Number.isInteger(number) || number < -limit || number >= limit) return undefined;
+      return bytes === 4 ? number : Buffer.from([number >> 8, number].slice(-bytes));
+    },
+  };
+}
+
+function int64At(bytes: Buffer, at: number): number {
+  return bytes.readInt32BE(at) * 2 ** 32 + bytes.readUInt32BE(at + 4);
+}
+
+function toTimeMs(value: unknown): number | undefined {
+  if (typeof value !== 'string') return Number.isSafeInteger(value) ? (value as number) : undefined;
+  const match = TIME_TEXT.exec(value);
+  if (!match) return undefined;
+  const [, year, monthDay, clock = '00:00', zone] = match;
+  const timeMs = Date.parse(zone === 'Z' ? value : `${year}${monthDay}T${clock}${zone ?? 'Z'}`);
+  // `Date` takes 30 February for a day in March.
+  const overflows =
+    monthDay.slice(-2) > '28' && new Date(`${year}${monthDay}`).getUTCDate() !== Number(monthDay.slice(-2));
+  return Number.isNaN(timeMs) || overflows ? undefined : timeMs;
+}
+
+function timeJson(timeMs: number, format: (iso: string) => string): string {
+  return Math.abs(timeMs) <= MAX_DATE_MS ? `"${format(new Date(timeMs).toISOString())}"` : `${timeMs}`;
+}
+
+const text: JsonType = {
+  toJson: (bytes, start, end) => JSON.stringify(bytes.toString('utf8', start, end)),
+  packAs: 'text',
+  fromJson: (value) => (typeof value === 'object' ? undefined : String(value)),
+};
+
+const uuid: JsonType = {
+  toJson: fixed((bytes, at) => `"${readValue('uuid', bytes.subarray(at, at + 16))}"`),
+  packAs: 'uuid',
+  fromJson: (value) => (typeof value === 'string' && fitsType('uuid', value) ? value.toLowerCase() : undefined),
+};
+
+const NATIVE_TYPES: Record<string, JsonType> = {
+  text,
+  ascii: text,
+  uuid,
+  timeuuid: uuid,
+  tinyint: integer(1),
+  smallint: integer(2),
+  int: integer(4),
+  bigint: {
+    toJson: fixed((bytes, at) => {
+      const number = int64At(bytes, at);
+      return Number.isSafeInteger(number) ? `${number}` : `"${bytes.readBigInt64BE(at)}"`;
+    }),
+    packAs: 'bigint',
+    fromJson(value) {
+      if (typeof value !== 'string') return Number.isSafeInteger(value) ? (value as number) : undefined;
+      if (!/^-?\d{1,19}$/.test(value) || BigInt.asIntN(64, BigInt(value)) !== BigInt(value)) return undefined;
+      return Buffer.from(BigInt.asUintN(64, BigInt(value)).toString(16).padStart(16, '0'), 'hex');
+    },
+  },
+  float: {
+    toJson: fixed((bytes, at) => floatJson(shortestFloat(bytes.readFloatBE(at)))),
+    packAs: 'float',
+    fromJson: toNumber,
+  },
+  double: { toJson: fixed((bytes, at) => floatJson(bytes.readDoubleBE(at))), packAs: 'double', fromJson: toNumber },
+  boolean: {
+    toJson: fixed((bytes, at) => `${bytes[at] !== 0}`),
+    packAs: 'boolean',
+    fromJson: (value) => (typeof value === 'boolean' ? value : undefined),
+  },
+  timestamp: {
+    toJson: fixed((bytes, at) => timeJson(int64At(bytes, at), (iso) => iso)),
+    packAs: 'timestamp',
+    fromJson: toTimeMs,
+  },
+  date: {
+    toJson: fixed((bytes, at) =>
+      timeJson((bytes.readUInt32BE(at) - DATE_OF_EPOCH) * DAY_MS, (iso) => iso.split('T')[0]),
+    ),
+    packAs: 'int',
+    fromJson(value) {
+      const timeMs = toTimeMs(value);
+      return timeMs === undefined ? undefined : (Math.floor(timeMs / DAY_MS) + DATE_OF_EPOCH) | 0;
+    },
+  },
+  blob: {
+    toJson: (bytes, start, end) => `"0x${bytes.toString('hex', start, end)}"`,
+    packAs: 'blob',
+    fromJson: (value) =>
+      typeof value === 'string' && value.length % 2 === 0 && /^0x[0-9a-f]*$/i.test(value)
+        ? Buffer.from(value.slice(2), 'hex')
+        : undefined,
+  },
+};
+
+/** For a column that is selected with `toJson` and bound with `fromJson`. */
+const BY_SERVER: JsonType = {
+  toJson: (bytes, start, end) => quoteLongNumbers(bytes.toString('utf8', start, end)),
+  packAs: 'text',
+  fromJson: (value) => JSON.stringify(value),
+};
+
+export function isNative(type: string): boolean {
+  return Object.hasOwn(NATIVE_TYPES, type);
+}
+
+export function jsonTypeOf(type: string): JsonType {
+  return isNative(type) ? NATIVE_TYPES[type] : BY_SERVER;
+}
+
+export function checkedValue(column: { name: string; type: string }, jsonType: JsonType, given: unknown): Value {
+  const value = jsonType.fromJson(given);
+  if (value !== undefined) return value;
+  throw new InputError(`${column.name} needs a ${column.type}, not ${JSON.stringify(given).slice(0, 80)}`);
+}
+
+/** Makes strings of the numbers that a double would round. Every numeric column takes a string. */
+export function quoteLongNumbers(json: string): string {
+  if (!/[\d.]{16}/.test(json)) return json;
+  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) =>
+    /^-?[\d.]{16,}$/.test(token) && `${Number(token)}` !== token ? `"${token}"` : token,
+  );
+}

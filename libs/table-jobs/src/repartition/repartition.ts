@@ -1,0 +1,267 @@
+import { InputError, NotFoundError } from '@tideline/commons';
+import type { JobContext } from '../jobs/job-context';
+import { statusOf } from '../jobs/job-status';
+import type { Job } from '../jobs/job-store';
+import { digest, type JobResult, runJob } from '../jobs/run-job';
+import {
+  type CqlTable,
+  describeTable,
+  findTable,
+  isKey,
+  labelOf,
+  refuseCounters,
+  type TableName,
+} from '../scanning/cql-table';
+import { backfillNotes, dualWriteAdvice } from './advice';
+import { type Analysis, analyze } from './analyze';
+import { keyInputs, type KeyPlan, planKeys, targetColumns } from './key-plan';
+import { declaredNameOf, LiveTable } from './live-table';
+import { type Move, planMove, selectAll } from './move';
+import { completeTarget, createTarget, requireEmpty } from './new-table';
+import { type BeforeWrite, RowCopier } from './row-copier';
+import { allRows } from './row-keys';
+import { hasReached, outOfOrder, type RepartitionState, repartitionsOf, requireStage } from './state';
+import { Verifier } from './verify-scans';
+
+export interface Verdict {
+  /** False while other shards are still at work. */
+  complete: boolean;
+  rows: number;
+  missing: number;
+  different: number;
+  extra: number;
+  /** Rows that have no value for a column of the new key. */
+  unplaceable: number;
+  differences: number;
+  repaired: number;
+}
+
+/** The steps that change a table's partition key. Each checks its turn, does its work, and then records it. */
+export class Repartition {
+  private constructor(
+    private readonly context: JobContext,
+    private readonly from: TableName,
+    public state: RepartitionState,
+  ) {}
+
+  static async open(context: JobContext, from: TableName): Promise<Repartition> {
+    const source = labelOf(from);
+    const [table, stored] = await Promise.all([
+      findTable(context.session, from),
+      repartitionsOf(context.tables).get(source),
+    ]);
+    if (stored && (table ? stored.sourceId === table.id : hasReached(stored, 'cut-over')))
+      return new Repartition(context, from, stored);
+    if (!table) throw new NotFoundError(`Cassandra has no table ${source}`);
+    refuseCounters(table);
+    return new Repartition(context, from, {
+      source,
+      sourceId: table.id,
+      stage: 'new',
+      clean: false,
+      backfillRun: 1,
+      verifyRun: 1,
+      steps: {},
+    });
+  }
+
+  async analyze(growth: number): Promise<Analysis> {
+    const analysis = await analyze(this.context, await this.source(), growth);
+    await this.record('analyze', ({ stage }) => ({ stage: stage === 'new' ? 'analyzed' : stage }));
+    return analysis;
+  }
+
+  async create(target: TableName, partitionKey: string, clusteringKey?: string): Promise<void> {
+    const { context, state } = this;
+    const source = await this.source();
+    const plan = planKeys(source, partitionKey, clusteringKey);
+    const isRepeat = JSON.stringify([state.target, state.plan]) === JSON.stringify([target, plan]);
+    requireStage(state, 'create', 'analyzed', isRepeat ? 'reads-moved' : 'created');
+    if (labelOf(target) === source.label) throw new InputError('the new table needs a name of its own');
+    const tenantTable = await declaredNameOf(context, source, target, plan);
+    const existing = await findTable(context.session, target);
+    if (!isRepeat) {
+      if (existing) await requireEmpty(context.session, existing);
+      await selectAll(context.session, source);
+      // Loaded only here, since it brings the file readers with it.
+      await (await import('./merge-check')).checkRows(context, source, plan);
+    }
+    if (!existing) requireStage(state, 'create', 'analyzed', 'created');
+    const columns = targetColumns(source, plan);
+    await (existing
+      ? completeTarget(context.session, existing, columns)
+      : createTarget(context.session, source, target, columns));
+    for (const { name } of keyInputs(source, plan).filter((column) => !isKey(column))) {
+      context.say(`a write that changes ${name} will have to delete the row from its former place in the new table`);
+    }
+    await this.record('create', ({ stage }) => ({
+      stage: stage === 'analyzed' ? 'created' : stage,
+      target,
+      plan,
+      tenantTable,
+    }));
+  }
+
+  async dualWrite(external: boolean): Promise<void> {
+    requireStage(this.state, 'dual-write', 'created', 'reads-moved');
+    const { target, plan } = this.planned;
+    const live = await this.live();
+    await describeTable(this.context.session, target);
+    if (!live && !external && this.state.stage === 'created')
+      throw new InputError(dualWriteAdvice(this.state.source, labelOf(target), plan));
+    await live?.writeBoth();
+    await this.record('dual-write', ({ stage }) => ({ stage: stage === 'created' ? 'dual-writing' : stage }));
+  }
+
+  async backfill(): Promise<JobResult> {
+    const { context } = this;
+    requireStage(this.state, 'backfill', 'dual-writing', 'reads-moved');
+    const { move, beforeWrite } = await this.move();
+    const job = (): Job => this.job('backfill', move.source, move.target, this.state.backfillRun);
+    // A shard that finds all done is merely late, but a whole job that does has been asked to copy again.
+    if (context.shard.count === 1 && (await statusOf(context.tables, job())).status === 'complete') {
+      await this.save(({ backfillRun }) => ({ backfillRun: backfillRun + 1 }));
+    }
+    const result = await runJob(context, job(), (worker) => {
+      const copier = new RowCopier(worker, move, beforeWrite);
+      return {
+        table: move.source,
+        selectors: move.selectors,
+        openRange: () => (page) => copier.copy(page, allRows(page)),
+      };
+    });
+    for (const note of backfillNotes(result)) context.say(note);
+    if (result.status === 'complete') {
+      await this.record('backfill', ({ stage, backfillRun }) =>
+        stage === 'dual-writing' && backfillRun === result.run ? { stage: 'backfilled' } : {},
+      );
+    }
+    return result;
+  }
+
+  /** A run that repaired something proves nothing, so a whole job then verifies once more. */
+  async verify(repair: boolean): Promise<Verdict> {
+    requireStage(this.state, 'verify', 'backfilled', 'reads-moved');
+    const verdict = await this.verifyOnce(repair);
+    if (!repair || verdict.differences === 0 || this.context.shard.count > 1) return verdict;
+    this.context.say(`repaired ${verdict.differences} rows; verifying again`);
+    return { ...(await this.verifyOnce(false)), repaired: verdict.differences };
+  }
+
+  async cutover(readsOnly: boolean): Promise<void> {
+    requireStage(this.state, 'cutover', 'backfilled', readsOnly ? 'reads-moved' : 'cut-over');
+    if (!this.state.clean) throw outOfOrder(this.state, 'cutover');
+    const live = await this.live();
+    if (this.state.stage === 'backfilled') await this.save(() => ({ stage: 'reads-moved' }));
+    await live?.moveReads();
+    // Recorded before the old table misses a write, so that no crash leaves a rollback possible after that.
+    if (!readsOnly) await this.record('cutover', () => ({ stage: 'cut-over' }));
+    if (!readsOnly) await live?.moveWrites();
+    const writes = readsOnly ? '' : `, and once all its instances do, stop writing ${this.state.source}`;
+    if (!live) this.context.say(`the application must now read ${labelOf(this.planned.target)}${writes}`);
+  }
+
+  async rollback(): Promise<void> {
+    requireStage(this.state, 'rollback', 'created', 'reads-moved');
+    const live = await this.live();
+    // The new table is about to miss writes, so all that was known about it is forgotten first.
+    await this.record('rollback', ({ backfillRun, verifyRun }) => ({
+      stage: 'created',
+      clean: false,
+      backfillRun: backfillRun + 1,
+      verifyRun: verifyRun + 1,
+    }));
+    await live?.rollBack();
+    if (!live)
+      this.context.say(`the application must read ${this.state.source} again, and may then stop writing the new table`);
+  }
+
+  /** `confirm` is asked only when the step is due, and throws to refuse. */
+  async drop(confirm: () => Promise<void>): Promise<void> {
+    requireStage(this.state, 'drop', 'cut-over', 'dropped');
+    const source = await findTable(this.context.session, this.from);
+    if (source) {
+      await confirm();
+      await describeTable(this.context.session, this.planned.target);
+      const live = await this.live();
+      await live?.moveWrites();
+      await live?.forgetOld();
+      await this.context.session.changeSchema(`DROP TABLE IF EXISTS ${source.cql}`);
+    }
+    await this.record('drop', () => ({ stage: 'dropped' }));
+  }
+
+  private async verifyOnce(repair: boolean): Promise<Verdict> {
+    const { context } = this;
+    const { move, beforeWrite } = await this.move();
+    const jobs = (run: number): Job[] => [
+      this.job('verify', move.source, move.target, run),
+      this.job('verify', move.target, move.source, run),
+    ];
+    let run = this.state.verifyRun;
+    if ((await this.verdictOf(jobs(run))).complete) await this.save(() => ({ verifyRun: ++run }));
+    const [forward, backward] = jobs(run);
+    await runJob(context, forward, (worker) => new Verifier(worker, move, repair, beforeWrite).sourceScan());
+    await runJob(context, backward, (worker) => new Verifier(worker, move, repair, beforeWrite).targetScan());
+    const verdict = await this.verdictOf(jobs(run));
+    if (verdict.complete || verdict.differences > 0) {
+      await this.record('verify', ({ verifyRun }) => (verifyRun === run ? { clean: verdict.differences === 0 } : {}));
+    }
+    return verdict;
+  }
+
+  private async verdictOf(jobs: Job[]): Promise<Verdict> {
+    const statuses = await Promise.all(jobs.map((job) => statusOf(this.context.tables, job)));
+    const [missing, different, extra, unplaceable] = ['missing', 'different', 'extra', 'unplaceable'].map((kind) =>
+      statuses.reduce((sum, { counts }) => sum + (counts[kind] ?? 0), 0),
+    );
+    const complete = statuses.every(({ fraction }) => fraction === 1);
+    const differences = missing + different + extra + unplaceable;
+    return { complete, rows: statuses[0].rows, missing, different, extra, unplaceable, differences, repaired: 0 };
+  }
+
+  private get planned(): { target: TableName; plan: KeyPlan } {
+    const { target, plan } = this.state;
+    if (!target || !plan) throw outOfOrder(this.state, 'this step');
+    return { target, plan };
+  }
+
+  private source(): Promise<CqlTable> {
+    return describeTable(this.context.session, this.from);
+  }
+
+  private async live(): Promise<LiveTable | undefined> {
+    const { tenantTable } = this.state;
+    return tenantTable
+      ? LiveTable.open(this.context, tenantTable, this.from, this.planned.target, this.planned.plan)
+      : undefined;
+  }
+
+  private async move(): Promise<{ move: Move; beforeWrite?: BeforeWrite }> {
+    const { session } = this.context;
+    const move = await planMove(
+      session,
+      await this.source(),
+      await describeTable(session, this.planned.target),
+      this.planned.plan,
+    );
+    return { move, beforeWrite: (await this.live())?.indexer(move.source) };
+  }
+
+  private job(kind: Job['kind'], source: CqlTable, target: CqlTable, run: number): Job {
+    return { id: `${kind}-${digest(source.id, target.id)}`, kind, source: source.label, target: target.label, run };
+  }
+
+  private record(step: string, change: (state: RepartitionState) => Partial<RepartitionState>): Promise<void> {
+    return this.save((state) => ({ ...change(state), steps: { ...state.steps, [step]: new Date().toISOString() } }));
+  }
+
+  /** Reads again first: a step can take hours, and another, such as a rollback, may have come in between. */
+  private async save(change: (state: RepartitionState) => Partial<RepartitionState>): Promise<void> {
+    const documents = repartitionsOf(this.context.tables);
+    const stored = await documents.get(this.state.source);
+    const latest = stored?.sourceId === this.state.sourceId ? stored : this.state;
+    this.state = { ...latest, ...change(latest) };
+    await documents.put([this.state.source, this.state]);
+  }
+}

@@ -1,0 +1,131 @@
+import { mapConcurrently } from '@tideline/commons';
+import { PackedRows, type RawPage } from '@tideline/storage';
+import { describeKey } from '../enrich/row-json';
+import type { Worker } from '../jobs/run-job';
+import { Limiter } from '../scanning/limits';
+import { partitionKeyOf, retrying } from '../scanning/scanner';
+import { type Finder, firstRow, type FoundRow, lookUp } from './look-up';
+import type { Field, Move } from './move';
+import { inPieces } from './row-keys';
+import { type Packing, RowPacker } from './row-packer';
+
+/** A batch is sent once it has passed either. The protocol counts statements in 16 bits. */
+const BATCH_BYTES = 512 * 1024;
+const BATCH_STATEMENTS = 5000;
+
+/** Called with the rows of each new partition, before they are written. */
+export type BeforeWrite = (page: RawPage, partitions: readonly number[][]) => Promise<void>;
+
+/** Copies rows of the old table into the new one, as single-partition batches. */
+export class RowCopier {
+  private readonly packer: RowPacker;
+  private readonly writes: Limiter;
+  private readonly targetRows: Finder;
+
+  constructor(
+    private readonly worker: Worker,
+    private readonly move: Move,
+    private readonly beforeWrite?: BeforeWrite,
+  ) {
+    this.packer = new RowPacker(move);
+    this.writes = new Limiter(worker.context.settings.writeConcurrency);
+    this.targetRows = { table: move.target, selectors: move.selectors, keys: move.targetKeys };
+  }
+
+  /**
+   * Keeps the cells' write times, so that it can run beside live writes and be repeated. With `overwriteAt` it clears
+   * what the new table had up to then instead, and writes just after.
+   */
+  async copy(page: RawPage, rows: readonly number[], overwriteAt?: bigint): Promise<void> {
+    const { context, meter } = this.worker;
+    const partitions = this.move.targetKeys.group(page, await this.placeable(page, rows));
+    await this.beforeWrite?.(page, partitions);
+    const pieces = partitions.flatMap((rows) =>
+      inPieces(rows, context.settings.batchSize).map((rows, i) => ({ rows, first: i === 0 })),
+    );
+    await mapConcurrently(pieces, context.settings.writeConcurrency, ({ rows, first }) =>
+      this.writes.run(async () => {
+        const startMs = performance.now();
+        // A retry starts from the look at the lists, since the failed try may have been applied.
+        const keyOnlyRows = await retrying(context, () => this.copyPiece(page, rows, first, overwriteAt));
+        if (keyOnlyRows > 0) meter.count('keyOnlyRows', keyOnlyRows);
+        meter.addBatch(performance.now() - startMs);
+      }),
+    );
+  }
+
+  /** Deletes a row of the new table, which was read with the old table's columns first. */
+  async remove(partition: Buffer[], { page, row }: FoundRow, micros: bigint): Promise<void> {
+    const { context } = this.worker;
+    const batch = new PackedRows(partition);
+    this.packer.packDeletion({ batch, partition, page, ageSeconds: 0 }, row, 'row', micros);
+    await retrying(context, () => context.session.send(batch, context.settings.writeConsistency));
+  }
+
+  private async placeable(page: RawPage, rows: readonly number[]): Promise<number[]> {
+    const { source, sourceKeys, targetKeys } = this.move;
+    const placeable: number[] = [];
+    for (const row of rows) {
+      const hasPartition = targetKeys.hasPartition(page, row);
+      if (!sourceKeys.hasClustering(page, row)) {
+        if (hasPartition && this.packer.staticFields.length > 0) placeable.push(row);
+        else this.worker.meter.count('staticOnlyPartitions');
+      } else if (hasPartition && targetKeys.hasClustering(page, row)) placeable.push(row);
+      else {
+        const key = partitionKeyOf(source, page, row);
+        await this.worker.fail(
+          key,
+          describeKey(source.partition, key),
+          'a row has no value for a column of the new key',
+        );
+      }
+    }
+    return placeable;
+  }
+
+  private async copyPiece(page: RawPage, rows: number[], withStatics: boolean, overwriteAt?: bigint): Promise<number> {
+    const { packer, targetRows, move } = this;
+    const { context } = this.worker;
+    const partition = move.targetKeys.partitionOf(page, rows[0]);
+    const mustLook = (fields: Field[]): boolean =>
+      overwriteAt === undefined && fields.some(({ kind }) => kind === 'list');
+    const existing = mustLook(packer.rowFields)
+      ? await lookUp(
+          context,
+          targetRows,
+          rows.map((row) => move.targetKeys.keyOf(page, row)),
+        )
+      : [];
+    const existingStatics =
+      withStatics && mustLook(packer.staticFields) ? await firstRow(context, targetRows, partition) : undefined;
+
+    const open = (): Packing => ({
+      batch: new PackedRows(partition, Math.min(BATCH_BYTES, rows.length * 160)),
+      partition,
+      page,
+      // The server counts whole seconds, and the write has yet to reach it.
+      ageSeconds: Math.ceil((performance.now() - page.askedAtMs) / 1000) + 1,
+      micros: overwriteAt === undefined ? undefined : overwriteAt + 1n,
+    });
+    const send = async ({ batch }: Packing): Promise<void> => {
+      if (batch.statementCount > 0) await context.session.send(batch, context.settings.writeConsistency);
+    };
+    let packing = open();
+    let keyOnlyRows = 0;
+    if (withStatics && packer.staticFields.length > 0) {
+      if (overwriteAt !== undefined) packer.packDeletion(packing, rows[0], 'statics', overwriteAt);
+      packer.packStatics(packing, rows[0], existingStatics);
+    }
+    for (let i = 0; i < rows.length; i++) {
+      if (packing.batch.byteLength >= BATCH_BYTES || packing.batch.statementCount >= BATCH_STATEMENTS) {
+        await send(packing);
+        packing = open();
+      }
+      if (!move.sourceKeys.hasClustering(page, rows[i])) continue;
+      if (overwriteAt !== undefined) packer.packDeletion(packing, rows[i], 'row', overwriteAt);
+      if (!packer.packRow(packing, rows[i], existing[i])) keyOnlyRows++;
+    }
+    await send(packing);
+    return keyOnlyRows;
+  }
+}
