@@ -1,3 +1,2 @@
-import { combineFeatures, type Service } from '@tideline/service';
-
-export const batchRunnerService: Service = { name: 'batch-runner', usesTables: true, ...combineFeatures() };
+export * from './service';
+export * from './table-jobs';

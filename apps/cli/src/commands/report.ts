@@ -1,3 +1,36 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { configOption, dataOption, integerArgument } from '../options';
+import { addFileOptions } from '../reading/file-flags';
+import type { ReportFlags } from '../report/report';
 
-export function addReportCommand(_program: Command): void {}
+const EXAMPLES = `
+Examples:
+  tideline report trips --from 2025-11-01 --to 2025-12-01 --out november.html
+  tideline report trips green_2025-11.parquet --format csv
+  tideline report windows --pipeline cpu --key device-7
+  tideline report top --pipeline cpu -n 20`;
+
+export function addReportCommand(program: Command): void {
+  const command = program
+    .command('report')
+    .summary('report on stored history, or on trip files')
+    .description('Runs a report on what the tenant has stored. A trips report can read files instead, with no server.')
+    .argument('<name>', 'trips, windows, top, or a report that the configuration declares')
+    .argument('[files...]', 'trip files, in any form that `run` reads; - for standard input')
+    .addOption(
+      new Option('--format <format>', "by default that of --out's ending, else json").choices(['json', 'csv', 'html']),
+    )
+    .option('-o, --out <file>', 'write here, and not to standard output')
+    .option('--from <time>', "the range's start: a date or a time, in the pipeline's zone unless it has one")
+    .option('--to <time>', "the range's end")
+    .option('--pipeline <name>', 'for a report that names none, such as windows and top')
+    .option('--key <key>', "for windows: only this key's")
+    .option('-n <count>', 'for top: how many keys (default: 10)', integerArgument(1, 1000))
+    .addOption(configOption())
+    .addOption(dataOption())
+    .addHelpText('after', EXAMPLES);
+  addFileOptions(command).action(async (name: string, paths: string[], flags: ReportFlags) => {
+    const { report } = await import('../report/report');
+    await report(name, paths, flags);
+  });
+}

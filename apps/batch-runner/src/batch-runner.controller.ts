@@ -1,0 +1,25 @@
+import { Controller, Inject } from '@nestjs/common';
+import { Payload } from '@nestjs/microservices';
+import { type Assignment, OnAssignment, type Task } from '@tideline/messaging';
+import { FORWARD, JUDGE_RESULTS, RUN_WORKFLOWS } from './layout';
+import { TaskFactory } from './task-factory';
+
+@Controller()
+export class BatchRunnerController {
+  constructor(@Inject(TaskFactory) private readonly tasks: TaskFactory) {}
+
+  @OnAssignment(JUDGE_RESULTS)
+  rules(@Payload() assignment: Assignment): Promise<Task> {
+    return this.tasks.rules(assignment);
+  }
+
+  @OnAssignment(RUN_WORKFLOWS)
+  workflows(@Payload() assignment: Assignment): Task {
+    return this.tasks.workflows(assignment);
+  }
+
+  @OnAssignment(FORWARD)
+  forwarding(@Payload() assignment: Assignment): Promise<Task> {
+    return this.tasks.forwarding(assignment);
+  }
+}

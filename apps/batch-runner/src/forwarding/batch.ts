@@ -1,0 +1,49 @@
+/** Events or results that go to the service in one call. It stays in the task's state until it is answered. */
+export interface Batch {
+  /** The same in every call for it. */
+  id: string;
+  /** When the log took its first item. */
+  arrivedAtMs: number;
+  items: Item[];
+}
+
+export interface Item {
+  key: string | null;
+  /** A JSON object as it was written, so that no large number is rounded. */
+  json: string;
+}
+
+export type Outcome = { answer: unknown; sentBytes: number; receivedBytes: number } | { error: string };
+
+/** Where services commonly put their list. */
+const LIST_MEMBERS = ['items', 'answers', 'predictions', 'results'];
+
+export function requestBody(heading: object, { id, items }: Batch): string {
+  return withJson({ ...heading, batch: id }, 'items', listOf(items));
+}
+
+/** A record for each item, if the answer has an entry for each; otherwise one record for the batch. */
+export function answerRecords(heading: object, { id, items }: Batch, outcome: Outcome): Item[] {
+  const head = { ...heading, batch: id };
+  const answers = 'answer' in outcome ? answersIn(outcome.answer, items.length) : undefined;
+  if (answers)
+    return items.map(({ key, json }, i) => ({
+      key,
+      json: withJson({ ...head, key, answer: answers[i] }, 'item', json),
+    }));
+  const result = 'answer' in outcome ? { answer: outcome.answer } : { error: outcome.error };
+  return [{ key: null, json: withJson({ ...head, ...result }, 'items', listOf(items)) }];
+}
+
+function answersIn(answer: unknown, count: number): unknown[] | undefined {
+  const members = LIST_MEMBERS.map((name) => (answer as Record<string, unknown> | null)?.[name]);
+  return [answer, ...members].find((list): list is unknown[] => Array.isArray(list) && list.length === count);
+}
+
+function listOf(items: readonly Item[]): string {
+  return `[${items.map(({ json }) => json).join(',')}]`;
+}
+
+function withJson(members: object, name: string, json: string): string {
+  return `${JSON.stringify(members).slice(0, -1)},"${name}":${json}}`;
+}

@@ -1,0 +1,41 @@
+import type { Tables } from '@tideline/storage';
+import type { Content, Report } from './report';
+import type { ReportRequest } from './request';
+import { storedTripsContent } from './trips/stored-trips';
+import { topContent } from './windows/top-content';
+import { windowsContent } from './windows/windows-content';
+
+const CONTENTS = { trips: storedTripsContent, windows: windowsContent, top: topContent };
+
+/** A report on stored history. Some of its rows are read only as it is written out. */
+export async function runReport(tables: Tables, request: ReportRequest, signal?: AbortSignal): Promise<Report> {
+  return reportOf(request, await CONTENTS[request.kind](interruptible(tables, signal), request));
+}
+
+export function reportOf(request: ReportRequest, content: Content): Report {
+  const iso = (timeMs: number | undefined): string | null =>
+    timeMs === undefined ? null : new Date(timeMs).toISOString();
+  return {
+    name: request.name,
+    kind: request.kind,
+    title: request.title ?? content.title,
+    pipeline: request.pipeline.name,
+    key: request.key ?? null,
+    timezone: request.pipeline.settings.timezone,
+    from: iso(request.fromMs),
+    to: iso(request.toMs),
+    generatedAt: new Date().toISOString(),
+    figures: content.figures,
+    sections: content.sections,
+  };
+}
+
+/** The embedded store answers without waiting, so a long scan would keep the thread from everything else. */
+function interruptible(tables: Tables, signal: AbortSignal | undefined): Tables {
+  const read: Tables['read'] = async (table, options) => {
+    await new Promise((resolve) => setImmediate(resolve));
+    signal?.throwIfAborted();
+    return tables.read(table, options);
+  };
+  return { ...tables, read };
+}
