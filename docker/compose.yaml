@@ -13,6 +13,7 @@ x-tideline: &tideline
   environment:
     KAFKA_BROKERS: kafka:19092
     CASSANDRA_CONTACT_POINTS: cassandra:9042
+    TIDELINE_DEMO: 'true'
     TIDELINE_ALLOW_UNAUTHENTICATED: 'true'
     TIDELINE_QUERY_URL: http://query-api:8080
     TIDELINE_INGESTION_URL: http://ingestion-daas:8081

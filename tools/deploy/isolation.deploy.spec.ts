@@ -1,9 +1,10 @@
+import { createServer } from 'node:http';
 import { keyspaceName } from '@tideline/commons';
-import { eventually, temporaryFolders } from '@tideline/testing';
+import { eventually, serveOnLoopback, temporaryFolders } from '@tideline/testing';
 import { Partitioners } from 'kafkajs';
-import { BUSY_TENANT } from './harness/busy-tenant';
+import { busyTenant } from './harness/busy-tenant';
 import { LocalRelease } from './harness/local-release';
-import { render, secret, secretValue } from './harness/manifests';
+import { ofKind, render, secret, secretValue } from './harness/manifests';
 import { run } from './harness/run';
 import { SecuredServers } from './harness/secured-servers';
 
@@ -12,6 +13,7 @@ const TENANTS = ['acme', 'acme-eu'];
 const folder = temporaryFolders();
 const releases = new Map<string, LocalRelease>();
 let servers: SecuredServers;
+let external: Awaited<ReturnType<typeof serveOnLoopback>>;
 
 const role = (tenant: string) => ({ username: tenant, password: `secret-of-${tenant}` });
 const kafkaUser = (tenant: string, user: string) => {
@@ -19,21 +21,35 @@ const kafkaUser = (tenant: string, user: string) => {
   return { username: read('username'), password: read('password') };
 };
 
-async function install(tenant: string): Promise<void> {
+/** As with Helm's `lookup`, Secrets that an earlier revision generated win over new ones. */
+async function prepare(tenant: string, values: object = {}): Promise<LocalRelease> {
   const tls = { enabled: true, caSecret: 'authority' };
-  const manifests = await render(tenant, {
-    ...BUSY_TENANT,
+  const earlier = releases.get(tenant);
+  const secrets = earlier
+    ? ofKind(earlier.manifests, 'Secret')
+    : [secret('authority', { 'ca.crt': servers.certificate }), secret('role', role(tenant))];
+  const rendered = await render(tenant, {
+    ...busyTenant(external.url),
     kafka: { brokers: servers.kafka!.brokers, tls },
     cassandra: { contactPoints: servers.cassandra!.contactPoints, existingSecret: 'role', tls },
     strimzi: { enabled: true },
+    ...values,
   });
-  manifests.push(secret('authority', { 'ca.crt': servers.certificate }), secret('role', role(tenant)));
-  await Promise.all([servers.applyKafkaUsers(manifests), servers.createRole(role(tenant))]);
-  releases.set(tenant, new LocalRelease(tenant, manifests, folder()));
-  await releases.get(tenant)!.install();
+  const release = new LocalRelease(tenant, [...secrets, ...rendered], folder());
+  await earlier?.stop('SIGTERM');
+  releases.set(tenant, release);
+  await servers.applyAcls(release.manifests);
+  return release;
+}
+
+async function install(tenant: string): Promise<void> {
+  const release = await prepare(tenant);
+  await Promise.all([servers.setPasswords(release.manifests), servers.createRole(role(tenant))]);
+  await release.install();
 }
 
 beforeAll(async () => {
+  external = await serveOnLoopback(createServer((_, response) => response.writeHead(404).end()));
   servers = new SecuredServers(folder());
   await servers.start();
   for (const tenant of TENANTS) await install(tenant);
@@ -41,7 +57,7 @@ beforeAll(async () => {
 
 afterAll(async () => {
   await Promise.all([...releases.values()].map((release) => release.stop()));
-  await servers.destroy();
+  await Promise.all([servers.destroy(), external.stop()]);
 });
 
 /** kcat, as the tenant's own producer or subscriber. */
@@ -76,7 +92,7 @@ describe.each([TENANTS, TENANTS.toReversed()])('%s', (tenant, other) => {
     expect(await releases.get(tenant)!.test()).toMatchObject({ code: 0 });
   });
 
-  it('produces and subscribes on Kafka, with corrections, rejections and alerts', async () => {
+  it('produces and subscribes on Kafka, with corrections, rejections, answers and alerts', async () => {
     const produce = (...lines: string[]) => kcat(tenant, 'client', ['-P', '-t', `${tenant}.doors`], lines.join('\n'));
     const subscribe = (topic: string) => kcat(tenant, 'client', ['-C', '-e', '-t', `${tenant}.${topic}`]);
     const opening = (door: string, at: number) => JSON.stringify({ door, at });
@@ -87,6 +103,7 @@ describe.each([TENANTS, TENANTS.toReversed()])('%s', (tenant, other) => {
     await eventually(async () => {
       expect(await read('query-api', '/v1/pipelines/doors/windows?key=back')).toContain('"status":"corrected"');
       expect(await subscribe('errors')).toContain('"message":"broken"');
+      expect(await subscribe('doors.answers')).toContain('404');
       expect(await subscribe('alerts')).toContain('opened');
     });
   });
@@ -165,4 +182,15 @@ describe.each([TENANTS, TENANTS.toReversed()])('%s', (tenant, other) => {
     ]);
     expect(responses.map(({ status }) => status)).toEqual([401, 401, 401, 404]);
   });
+});
+
+it('raises a partition count by the documented steps, with no rights but those of the chart', async () => {
+  const withJob = await prepare('acme', { jobs: { grow: { args: ['rescale', 'doors', '--partitions', 2] } } });
+  const job = ofKind(withJob.manifests, 'Job').find(({ metadata }) => metadata.name.startsWith('acme-grow-'))!;
+  expect(await withJob.runToEnd(job)).toMatchObject({ code: 0, stderr: expect.stringContaining('from 1 to 2') });
+
+  const { pipelines } = busyTenant(external.url);
+  const grown = await prepare('acme', { pipelines: { ...pipelines, doors: { ...pipelines.doors, partitions: 2 } } });
+  await grown.install();
+  expect(await grown.test()).toMatchObject({ code: 0 });
 });

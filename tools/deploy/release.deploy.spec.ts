@@ -6,7 +6,7 @@ import { OPERATORS } from './harness/full-values';
 import { LocalRelease } from './harness/local-release';
 import { type Manifest, ofKind, render } from './harness/manifests';
 import { alertRules, dashboardQueries, missingFrom } from './harness/monitoring';
-import { BUSY_TENANT } from './harness/busy-tenant';
+import { busyTenant } from './harness/busy-tenant';
 
 interface Span {
   service: string;
@@ -29,6 +29,7 @@ let withOperators: Manifest[];
 let admin: Admin;
 
 const collectSpans = createServer(async (request, response) => {
+  if (request.url !== '/v1/traces') return void response.writeHead(404).end();
   for (const { resource, scopeSpans } of ((await json(request)) as TraceExport).resourceSpans) {
     const service = resource.attributes.find(({ key }) => key === 'service.name')!.value.stringValue;
     spans.push(...scopeSpans.flatMap((scope) => scope.spans.map((span) => ({ ...span, service }))));
@@ -39,7 +40,7 @@ const collectSpans = createServer(async (request, response) => {
 beforeAll(async () => {
   collector = await serveOnLoopback(collectSpans);
   const values = {
-    ...BUSY_TENANT,
+    ...busyTenant(collector.url),
     kafka: { brokers: serverEnv.KAFKA_BROKERS, replicationFactor: 1 },
     cassandra: { contactPoints: serverEnv.CASSANDRA_CONTACT_POINTS },
     services: { 'event-generator': { enabled: true } },
@@ -63,7 +64,7 @@ it("passes the chart's own test", async () => {
 });
 
 it('has exactly the topics, partitions and topic settings that the chart tells Strimzi', async () => {
-  type TopicSpec = { topicName: string; partitions: number; config: Record<string, string> };
+  type TopicSpec = { topicName: string; partitions?: number; config: Record<string, string> };
   const declared = ofKind<TopicSpec>(withOperators, 'KafkaTopic').map(({ spec }) => spec);
   const names = (await admin.listTopics()).filter((name) => name.startsWith(`${tenant}.`));
   expect(names.toSorted()).toEqual(declared.map(({ topicName }) => topicName).toSorted());
@@ -76,7 +77,7 @@ it('has exactly the topics, partitions and topic settings that the chart tells S
     const own = configEntries.filter(({ configSource }) => configSource === SET_ON_THE_TOPIC);
     expect({
       topicName,
-      partitions: topics.find(({ name }) => name === topicName)!.partitions.length,
+      partitions: partitions && topics.find(({ name }) => name === topicName)!.partitions.length,
       config: Object.fromEntries(own.map(({ configName, configValue }) => [configName, configValue])),
     }).toEqual({ topicName, partitions, config });
   }

@@ -19,6 +19,7 @@ const POLL_MS = 250;
 
 const env = {
   TIDELINE_LOG_LEVEL: 'warn',
+  TIDELINE_DEMO: 'true',
   ...process.env,
   KAFKA_BROKERS: `127.0.0.1:${localKafka.port}`,
   CASSANDRA_CONTACT_POINTS: `127.0.0.1:${localCassandra.port}`,

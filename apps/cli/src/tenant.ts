@@ -1,7 +1,7 @@
-import { createLogger, loadConfig } from '@tideline/commons';
+import { createLogger, loadConfig, withDemoAlert } from '@tideline/commons';
 import { compilePipelines } from '@tideline/pipelines';
 import type { Platform } from '@tideline/service';
-import { taxiCode } from '@tideline/taxi-analytics';
+import { taxiCode } from '@tideline/taxi-analytics/code';
 import { DEFAULT_DATA_DIR } from './options';
 
 export type Tenant = Pick<Platform, 'config' | 'pipelines'>;
@@ -13,8 +13,9 @@ export interface TenantFlags {
 }
 
 /** The configuration and its pipelines, both checked. */
-export function loadTenant(configPath?: string): Tenant {
-  const config = loadConfig(configPath);
+export function loadTenant(configPath?: string, env = process.env): Tenant {
+  const loaded = loadConfig(configPath, env);
+  const config = env.TIDELINE_DEMO === 'true' ? withDemoAlert(loaded) : loaded;
   return { config, pipelines: compilePipelines(config, { taxi: taxiCode }) };
 }
 

@@ -92,22 +92,22 @@ export class SecuredServers {
     await Promise.all([this.kafka?.destroy(), this.cassandra?.destroy()]);
   }
 
-  /** Does what Strimzi's user operator would with the KafkaUser resources, quotas apart. */
-  async applyKafkaUsers(manifests: Manifest[]): Promise<void> {
-    const brokers = this.kafka?.internalBrokers ?? '';
-    const admin = new Kafka({ brokers: [brokers], logLevel: logLevel.NOTHING }).admin();
+  /** With `applyAcls`, does what Strimzi's user operator would with the KafkaUser resources, quotas apart. */
+  async setPasswords(manifests: Manifest[]): Promise<void> {
+    for (const { metadata, spec } of ofKind<KafkaUserSpec>(manifests, 'KafkaUser')) {
+      const { name, key } = spec.authentication.password.valueFrom.secretKeyRef;
+      await runKafkaTool('org.apache.kafka.tools.ConfigCommand', [
+        ...[`--bootstrap-server=${this.kafka?.internalBrokers}`, '--alter', `--user=${metadata.name}`],
+        `--add-config=SCRAM-SHA-512=[password=${secretValue(manifests, name, key)}]`,
+      ]);
+    }
+  }
+
+  async applyAcls(manifests: Manifest[]): Promise<void> {
+    const admin = new Kafka({ brokers: [this.kafka?.internalBrokers ?? ''], logLevel: logLevel.NOTHING }).admin();
+    const users = ofKind<KafkaUserSpec>(manifests, 'KafkaUser');
     try {
-      for (const { metadata, spec } of ofKind<KafkaUserSpec>(manifests, 'KafkaUser')) {
-        const { name, key } = spec.authentication.password.valueFrom.secretKeyRef;
-        const scram = `--add-config=SCRAM-SHA-512=[password=${secretValue(manifests, name, key)}]`;
-        await runKafkaTool('kafka.admin.ConfigCommand', [
-          `--bootstrap-server=${brokers}`,
-          '--alter',
-          `--user=${metadata.name}`,
-          scram,
-        ]);
-        await admin.createAcls({ acl: aclEntries(metadata.name, spec) });
-      }
+      await admin.createAcls({ acl: users.flatMap(({ metadata, spec }) => aclEntries(metadata.name, spec)) });
     } finally {
       await admin.disconnect();
     }

@@ -21,7 +21,7 @@ export function addUpCommand(program: Command): void {
     .addOption(portOption('--port', 'the port of the query API and the console', DEFAULT_PORTS.query))
     .addOption(portOption('--ingest-port', 'the port of the ingestion API', DEFAULT_PORTS.ingestion))
     .addOption(portOption('--ops-port', 'the port of the probes and metrics', DEFAULT_PORTS.ops))
-    .option('--demo', 'make traffic, starting with an hour of history')
+    .option('--demo', 'make traffic, starting with an hour of history, and add a sample alert rule')
     .addHelpText('after', '\nIt uses the embedded back end, unless KAFKA_BROKERS and CASSANDRA_CONTACT_POINTS are set.')
     .action(up);
 }
@@ -39,7 +39,7 @@ async function up(flags: UpFlags): Promise<void> {
       ops: { number: flags.opsPort, flag: '--ops-port' },
     },
     // At a terminal, routine log lines would bury the welcome.
-    env: process.stderr.isTTY ? { TIDELINE_LOG_LEVEL: 'warn' } : {},
+    env: { TIDELINE_LOG_LEVEL: process.stderr.isTTY ? 'warn' : 'info', TIDELINE_DEMO: String(flags.demo === true) },
     onStarted: (urls, platform) => process.stdout.write(welcome(urls, platform, flags)),
   });
 }

@@ -32,22 +32,18 @@ export async function host(request: HostRequest): Promise<never> {
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => stop.abort());
 
   const env = { ...request.env, ...process.env };
-  const tenant = loadTenant(request.config);
+  const tenant = loadTenant(request.config, env);
   const logger = createLogger({ service: request.name, tenant: tenant.config.tenant }, env);
   const telemetry = await startTelemetry(request.name, tenant.config.tenant);
   const services = await loadServices(request.services);
 
-  const isEmbedded =
-    chooseBackEnd(
-      env,
-      services.some(({ usesTables }) => usesTables),
-    ) === 'embedded';
+  const usesTables = services.some((service) => service.usesTables);
+  const isEmbedded = chooseBackEnd(env, usesTables) === 'embedded';
   const isAlone = services.length === 1;
   if (isEmbedded) await lockDataFolder(request.data);
   if (isEmbedded && isAlone) {
     logger.warn('KAFKA_BROKERS is not set, so no other service can join this one; `tideline up` runs them all');
   }
-
   if (isEmbedded && tenant.config.kafka) {
     logger.warn("the configuration's `kafka` section is for the chart; without KAFKA_BROKERS the back end is embedded");
   }

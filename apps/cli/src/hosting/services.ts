@@ -18,7 +18,6 @@ export const SERVICE_NAMES = Object.keys(LOADERS) as ServiceName[];
 /** What a tenant needs: all but the maker of demo traffic. */
 export const PLATFORM_SERVICE_NAMES = SERVICE_NAMES.filter((name) => name !== 'event-generator');
 
-export async function loadServices(names: readonly ServiceName[]): Promise<Service[]> {
-  const services = await Promise.all(names.map((name) => LOADERS[name]()));
-  return services.filter((service) => service !== undefined); // WIRING
+export function loadServices(names: readonly ServiceName[]): Promise<Service[]> {
+  return Promise.all(names.map((name) => LOADERS[name]()));
 }

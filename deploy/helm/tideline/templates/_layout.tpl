@@ -12,10 +12,15 @@
     "events" ($renamed.events | default $base)
     "results" ($renamed.results | default (print $base ".results"))
     "tooLate" ($renamed.tooLate | default (print $base ".too-late")) }}
-  {{- range list "routed" "status" "state" "reconciler-state" }}
-    {{- $_ := set $topics . (print $base "." .) }}
+  {{- $roles := list "routed" "status" "state" "reconciler-state" }}
+  {{- if eq $name "taxi" }}{{ $roles = append $roles "rows" }}{{ end }}
+  {{- range $.Values.alerts }}
+    {{- if and (eq .pipeline $name) (ne (toString .watch) "rejections") }}{{ $roles = append $roles "rules-state" }}{{ end }}
   {{- end }}
-  {{- if eq $name "taxi" }}{{ $_ := set $topics "rows" (print $base ".rows") }}{{ end }}
+  {{- with $settings.forward }}
+    {{- $roles = concat $roles (list "answers" (printf "forward-%s-state" (.input | default "results"))) }}
+  {{- end }}
+  {{- range $roles }}{{ $_ := set $topics . (print $base "." .) }}{{ end }}
   {{- $_ := set $pipelines $name (dict
     "partitions" ($settings.partitions | default 4)
     "service" (eq $name "taxi" | ternary "taxi-analytics" "aggregator")
@@ -51,7 +56,10 @@
 {{- toJson $services }}
 {{- end }}
 
-{{/* Every topic of the tenant, by name. */}}
+{{/*
+Every topic of the tenant, by name. Those on the side of the results keep their first partition count through a
+`tideline rescale`, so the values cannot tell it, and it is left out.
+*/}}
 {{- define "tideline.topics" -}}
 {{- $tenant := include "tideline.tenant" . }}
 {{- $topics := dict
@@ -59,11 +67,17 @@
   (print $tenant ".alerts") (dict "role" "alerts" "partitions" 1) }}
 {{- range $pipeline := include "tideline.pipelines" . | fromJson }}
   {{- range $role, $name := $pipeline.topics }}
-    {{- $_ := set $topics $name (dict "role" $role "partitions" $pipeline.partitions) }}
+    {{- $follows := has $role (list "events" "routed" "tooLate" "state" "reconciler-state") }}
+    {{- $_ := set $topics $name (dict "role" $role "partitions" ($follows | ternary $pipeline.partitions 0)) }}
   {{- end }}
 {{- end }}
+{{- $hasRuns := .Values.alerts }}
+{{- range .Values.reports }}{{ $hasRuns = or $hasRuns .schedule }}{{ end }}
+{{- if $hasRuns }}
+  {{- $_ := set $topics (print $tenant ".alerts.state") (dict "role" "state" "partitions" 1) }}
+{{- end }}
 {{- if hasKey (include "tideline.services" . | fromJson) "event-generator" }}
-  {{- $_ := set $topics (print $tenant ".event-generator.position") (dict "role" "position" "partitions" 1) }}
+  {{- $_ := set $topics (print $tenant ".event-generator.position") (dict "role" "state" "partitions" 1) }}
 {{- end }}
 {{- toJson $topics }}
 {{- end }}
@@ -75,7 +89,7 @@ max.message.bytes: "8388608"
 {{- with .replicationFactor }}
 min.insync.replicas: {{ ge (int .) 3 | ternary "2" "1" | quote }}
 {{- end }}
-{{- if has .role (list "state" "reconciler-state" "status" "position") }}
+{{- if or (hasSuffix "state" .role) (eq .role "status") }}
 cleanup.policy: compact
 segment.ms: "600000"
 segment.bytes: "67108864"

@@ -6,8 +6,15 @@
 
 {{/* The hook: it alone may create topics, and it exists only while it runs. */}}
 {{- define "tideline.acls.migrate" -}}
-{{- range $name, $_ := include "tideline.topics" . | fromJson }}
+{{- range $name, $topic := include "tideline.topics" . | fromJson }}
 {{- include "tideline.acl" (dict "type" "topic" "name" $name "operations" (list "Create" "Describe")) }}
+{{- /* After a rescale it grows this topic and rewrites its state. */}}
+{{- if eq $topic.role "forward-events-state" }}
+{{- $prefix := print (include "tideline.tenant" $) ".batch-runner." }}
+{{- include "tideline.acl" (dict "type" "topic" "name" $name "operations" (list "Alter" "Read" "Write")) }}
+{{- include "tideline.acl" (dict "type" "group" "name" $prefix "isPrefix" true "operations" (list "Read" "Describe")) }}
+{{- include "tideline.acl" (dict "type" "transactionalId" "name" $prefix "isPrefix" true "operations" (list "Write" "Describe")) }}
+{{- end }}
 {{- end }}
 {{- end }}
 
@@ -34,7 +41,7 @@
 {{- range $name, $topic := include "tideline.topics" . | fromJson }}
 {{- if eq $topic.role "events" }}
 {{- include "tideline.acl" (dict "type" "topic" "name" $name "operations" (list "Read" "Write" "Describe")) }}
-{{- else if has $topic.role (list "results" "errors" "alerts") }}
+{{- else if has $topic.role (list "results" "answers" "errors" "alerts") }}
 {{- include "tideline.acl" (dict "type" "topic" "name" $name "operations" (list "Read" "Describe")) }}
 {{- end }}
 {{- end }}

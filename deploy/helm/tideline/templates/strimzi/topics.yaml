@@ -19,7 +19,9 @@ metadata:
     helm.sh/resource-policy: keep
 spec:
   topicName: {{ quote $name }}
-  partitions: {{ $topic.partitions }}
+  {{- with $topic.partitions }}
+  partitions: {{ . }}
+  {{- end }}
   {{- with $.Values.kafka.replicationFactor }}
   replicas: {{ . }}
   {{- end }}
