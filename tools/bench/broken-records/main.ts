@@ -1,17 +1,16 @@
 // The aggregator on a Kafka backlog with 0, 1, 10 and 50% broken records. Needs the local servers, a build, and Linux.
-import { readFileSync } from 'node:fs';
-import { parseArgs } from 'node:util';
 import { groupName, pipelineTopics, tenantTopics } from '@tideline/commons';
 import type { Log } from '@tideline/messaging';
 import type { ErrorRecord } from '@tideline/pipelines';
 import { parseStatus, type TaskStatus } from '@tideline/results';
 import { eventually, kafkaLog, openLog, readTopic, startTenant } from '@tideline/testing';
+import { benchmark, medians, note } from '../harness/benchmark';
+import { cpuSeconds } from '../harness/usage';
 import { appendBacklog, Tally } from './backlog';
 
-const SHARES = [0, 0.01, 0.1, 0.5];
+const PERCENTS = [0, 1, 10, 50];
 const RECORDS = 4_000_000;
 const PATIENCE = { timeoutMs: 600_000 };
-const CLOCK_TICKS_PER_SECOND = 100;
 
 interface Run {
   broken: number;
@@ -30,21 +29,15 @@ async function run(records: number, brokenShare: number): Promise<Run> {
     const group = groupName(tenant.name, 'aggregator', 'cpu');
     await eventually(async () => !(await log.lag(group, topics.events)).some(Boolean), PATIENCE);
     const wallSeconds = (performance.now() - startMs) / 1000;
-    const cpuSeconds = cpuSecondsOf(aggregator.pid);
+    const usedSeconds = cpuSeconds(aggregator.pid);
 
     await eventually(() => checkCounters(log, topics.status, records, broken.count));
     await checkErrors(log, tenantTopics(tenant.name).errors, broken);
-    return { broken: broken.count, cpuSeconds, wallSeconds };
+    return { broken: broken.count, cpuSeconds: usedSeconds, wallSeconds };
   } finally {
     await log.close();
     await tenant.destroy();
   }
-}
-
-/** User and system time, of all threads. */
-function cpuSecondsOf(pid: number | undefined): number {
-  const afterName = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
-  return (Number(afterName[11]) + Number(afterName[12])) / CLOCK_TICKS_PER_SECOND;
 }
 
 async function checkCounters(log: Log, topic: string, records: number, broken: number): Promise<void> {
@@ -69,29 +62,29 @@ async function checkErrors(log: Log, topic: string, broken: Tally): Promise<void
   }
 }
 
-async function main(): Promise<void> {
-  const { values } = parseArgs({ options: { scale: { type: 'string', default: '1' }, json: { type: 'boolean' } } });
-  const records = Math.round(RECORDS * Number(values.scale));
+benchmark(async ({ scale, runs, includes }) => {
+  const records = Math.round(RECORDS * scale);
   const startUp = await run(100, 0);
   const rates = [];
-  for (const share of SHARES) {
-    const { broken, cpuSeconds, wallSeconds } = await run(records, share);
+  // The clean run is what the others are compared with, so `--only` cannot leave it out.
+  for (const percent of PERCENTS.filter((percent) => percent === 0 || includes(String(percent)))) {
+    note(`${percent}% broken`);
+    const all: Run[] = [];
+    for (let i = 0; i < runs; i++) all.push(await run(records, percent / 100));
+    const median = medians(all);
     rates.push({
-      brokenPercent: 100 * share,
-      records,
-      onErrorsTopic: broken,
-      perCpuSecond: Math.round(records / (cpuSeconds - startUp.cpuSeconds)),
-      perSecond: Math.round(records / (wallSeconds - startUp.wallSeconds)),
+      brokenPercent: percent,
+      onErrorsTopic: String(median.broken),
+      perCpuSecond: records / (median.cpuSeconds - startUp.cpuSeconds),
+      perSecond: records / (median.wallSeconds - startUp.wallSeconds),
     });
   }
   const [clean] = rates;
-  const rows = rates.map((rate) => ({
-    ...rate,
-    ofCleanByCpu: Number((rate.perCpuSecond / clean.perCpuSecond).toFixed(2)),
-    ofCleanByWall: Number((rate.perSecond / clean.perSecond).toFixed(2)),
-  }));
-  if (values.json) console.log(JSON.stringify(rows));
-  else console.table(rows);
-}
-
-void main();
+  return {
+    [`The aggregator on ${records} records, less start-up`]: rates.map((rate) => ({
+      ...rate,
+      ofCleanByCpu: rate.perCpuSecond / clean.perCpuSecond,
+      ofCleanByWall: rate.perSecond / clean.perSecond,
+    })),
+  };
+});
