@@ -1,19 +1,19 @@
-// Bundles the workspace's own code into one command. Packages stay outside the bundle, as dependencies.
-import { chmod } from 'node:fs/promises';
-import { build } from 'esbuild';
+// Builds the command, and the console beside it: `bundle.mjs [command|console]...`, by default both.
+// TIDELINE_BIN names another place for the command.
+import { dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { buildCommand } from './command.mjs';
+import { buildConsole } from './console.mjs';
 
-const outfile = process.env.TIDELINE_BIN ?? 'dist/tideline.js';
+const root = fileURLToPath(new URL('../..', import.meta.url));
+const bin = resolve(root, process.env.TIDELINE_BIN ?? 'dist/tideline.js');
+const parts = {
+  command: () => buildCommand(root, bin),
+  console: () => buildConsole(root, join(dirname(bin), 'console')),
+};
 
-await build({
-  entryPoints: ['apps/cli/src/main.ts'],
-  outfile,
-  bundle: true,
-  packages: 'external',
-  platform: 'node',
-  target: 'node20',
-  format: 'cjs',
-  sourcemap: true,
-  banner: { js: '#!/usr/bin/env node' },
-  logLevel: 'warning',
-});
-await chmod(outfile, 0o755);
+const asked =
+  process.argv.length > 2 ? process.argv.slice(2) : process.env.TIDELINE_BIN ? ['command'] : Object.keys(parts);
+const unknown = asked.find((name) => !Object.hasOwn(parts, name));
+if (unknown) throw new Error(`there is no part "${unknown}"; there are ${Object.keys(parts).join(' and ')}`);
+await Promise.all(asked.map((name) => parts[name]()));

@@ -1,3 +1,20 @@
-import { combineFeatures } from '@tideline/service';
+import { join } from 'node:path';
+import { Module } from '@nestjs/common';
+import type { Feature } from '@tideline/service';
+import { ConsoleController } from './console.controller';
+import { ConsoleFiles } from './console-files';
+import { EventRelay } from './event-relay';
+import { RelayController } from './relay.controller';
+import { TenantController } from './tenant.controller';
 
-export const consoleFeature = combineFeatures();
+@Module({ controllers: [ConsoleController, TenantController, RelayController] })
+class ConsoleModule {}
+
+/** The console's files, and the routes that exist for its sake. */
+export const consoleFeature: Feature = {
+  module: () => ({
+    module: ConsoleModule,
+    // The build puts the files beside the bundle that this code is part of.
+    providers: [EventRelay, { provide: ConsoleFiles, useValue: new ConsoleFiles(join(__dirname, 'console')) }],
+  }),
+};

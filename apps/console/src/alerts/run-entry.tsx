@@ -1,0 +1,84 @@
+import type { ReactElement } from 'react';
+import { DownloadButton } from '../reports/download-button';
+import { linkTo } from '../route';
+import { plural } from '../ui/format';
+import { Badge, type Tone } from '../ui/layout';
+import { formatTime, iso } from '../ui/time';
+
+/** How many window lengths of its series to show on each side of an alert. */
+const LENGTHS_AROUND = 6;
+
+interface Alert {
+  pipeline: string;
+  key: string | null;
+  message: string;
+  windowStart: string;
+  windowEnd: string;
+}
+
+export interface Run {
+  id: string;
+  name: string;
+  createdAt: string;
+  status: string;
+  alert: Alert | null;
+  steps: { name: string; status: string; attempts: number; error: string | null }[];
+  report: { name: string; format: string } | null;
+}
+
+export function toneOf(status: string): Tone {
+  if (['succeeded', 'done'].includes(status)) return 'good';
+  if (status === 'failed') return 'bad';
+  return ['retrying', 'stalled'].includes(status) ? 'warning' : 'plain';
+}
+
+export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }: { run: Run }): ReactElement {
+  const taken = steps.filter(({ status }) => status !== 'skipped');
+  return (
+    <li>
+      <div className="row apart">
+        <strong>{name}</strong>
+        <time className="note" dateTime={createdAt}>
+          {formatTime(createdAt)}
+        </time>
+      </div>
+      {alert && <p>{alert.message}</p>}
+      <div className="row apart">
+        <span className="row">
+          {taken.map((step) => (
+            <Badge key={step.name} tone={toneOf(step.status)}>
+              {step.name} {step.status}
+              {step.attempts > 1 && `, ${plural(step.attempts, 'attempt')}`}
+            </Badge>
+          ))}
+        </span>
+        <span className="row">
+          {alert && (
+            <a className="button" href={chartLink(alert)}>
+              See the windows
+            </a>
+          )}
+          {report && (
+            <DownloadButton
+              path={`v1/workflows/${encodeURIComponent(id)}/report`}
+              fileName={`${report.name}-${createdAt.slice(0, 10)}.${report.format}`}
+            >
+              Report
+            </DownloadButton>
+          )}
+        </span>
+      </div>
+      {taken.map(
+        (step) =>
+          step.error && step.status !== 'succeeded' && <pre key={step.name}>{`${step.name}: ${step.error}`}</pre>,
+      )}
+    </li>
+  );
+}
+
+function chartLink({ pipeline, key, windowStart, windowEnd }: Alert): string {
+  const endMs = Date.parse(windowEnd);
+  const aroundMs = LENGTHS_AROUND * (endMs - Date.parse(windowStart));
+  const range = aroundMs > 0 ? { from: iso(endMs - aroundMs), to: iso(endMs + aroundMs) } : {};
+  return linkTo(`pipelines/${pipeline}`, { key, ...range });
+}

@@ -1,0 +1,11 @@
+/** The data of each server-sent event, in the batches in which they arrive. The API sends one line an event. */
+export async function* readEventStream(body: ReadableStream<Uint8Array>): AsyncGenerator<string[]> {
+  const reader = body.getReader();
+  const decoder = new TextDecoder();
+  let unfinished = '';
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    const lines = (unfinished + decoder.decode(chunk.value, { stream: true })).split('\n');
+    unfinished = lines.pop() ?? '';
+    yield lines.filter((line) => line.startsWith('data: ')).map((line) => line.slice('data: '.length));
+  }
+}

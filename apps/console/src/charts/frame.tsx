@@ -1,0 +1,32 @@
+import type { ReactElement, ReactNode } from 'react';
+import { formatShort } from '../ui/format';
+
+/** What every chart's axes share. Colours come from the style sheet. */
+export const AXIS = { tickLine: false, axisLine: false, tickMargin: 8 } as const;
+export const VALUE_AXIS = {
+  ...AXIS,
+  width: 'auto',
+  tickFormatter: (value: number) =>
+    Math.abs(value) < 1e5 ? value.toLocaleString(undefined, TICK) : formatShort(value),
+} as const;
+export const MARGIN = { top: 10, right: 14, bottom: 0, left: 0 };
+
+const TICK = { maximumSignificantDigits: 6 };
+
+/** A tooltip's box. It is announced, since the arrow keys move it along a chart. */
+export function Tip(props: { title: ReactNode; rows: [string, string][]; children?: ReactNode }): ReactElement {
+  return (
+    <div className="tip" role="status">
+      <div className="row">{props.title}</div>
+      <dl>
+        {props.rows.map(([label, value]) => (
+          <div key={label}>
+            <dt>{label}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+      </dl>
+      {props.children}
+    </div>
+  );
+}

@@ -1,0 +1,102 @@
+import type { ReactElement } from 'react';
+import { toneOf } from '../alerts/run-entry';
+import type { List } from '../api/types';
+import { LIVE_REFRESH_MS, SLOW_REFRESH_MS, useApi } from '../api/use-api';
+import { formatNumber, plural } from '../ui/format';
+import { Badge, Card, Page, Table } from '../ui/layout';
+import { Empty, Loaded } from '../ui/states';
+import { formatTime } from '../ui/time';
+
+interface Job {
+  id: string;
+  kind: string;
+  source: string;
+  target: string;
+  status: string;
+  startedAt: string;
+  updatedAt: string;
+  rows: number;
+  fraction: number;
+}
+
+interface ExternalService {
+  name: string;
+  pipelines: string[];
+  usage: { calls: number; items: number; failedItems: number };
+  lag: number | null;
+  lastError: string | null;
+}
+
+export function JobsPage(): ReactElement {
+  const jobs = useApi<List<Job>>('v1/jobs', LIVE_REFRESH_MS);
+  return (
+    <Page title="Batch jobs" note="Jobs on Cassandra tables, summed over their shards.">
+      <Card title="Table jobs">
+        <Loaded from={jobs}>
+          {({ items }) =>
+            items.length === 0 ? (
+              <Empty icon="jobs" title="No job has run">
+                On the cluster back end, start one with <code>tideline enrich</code> or{' '}
+                <code>tideline repartition</code>.
+              </Empty>
+            ) : (
+              <ul className="entries">
+                {items.map((job) => (
+                  <JobEntry key={job.id} job={job} />
+                ))}
+              </ul>
+            )
+          }
+        </Loaded>
+      </Card>
+      <ExternalServices />
+    </Page>
+  );
+}
+
+function JobEntry({ job }: { job: Job }): ReactElement {
+  return (
+    <li>
+      <div className="row apart">
+        <span className="row">
+          <strong>{job.kind}</strong>
+          <span>
+            <code>{job.source}</code> to <code>{job.target}</code>
+          </span>
+        </span>
+        <Badge tone={toneOf(job.status)}>{job.status}</Badge>
+      </div>
+      <progress aria-label={`Progress of ${job.id}`} value={job.fraction} />
+      <div className="row apart note">
+        <span>
+          {Math.floor(job.fraction * 100)}% · {plural(job.rows, 'row')}
+        </span>
+        <span>
+          Started {formatTime(job.startedAt)}, last heard from {formatTime(job.updatedAt)}
+        </span>
+      </div>
+    </li>
+  );
+}
+
+/** Shown only to a tenant that has any. */
+function ExternalServices(): ReactElement | null {
+  const services = useApi<List<ExternalService>>('v1/external-services', SLOW_REFRESH_MS).data?.items ?? [];
+  if (services.length === 0) return null;
+  return (
+    <Card title="External services">
+      <Table label="Usage" columns={['Service', 'Pipelines', 'Calls', 'Items', 'Failed', 'Lag', 'Last error']}>
+        {services.map(({ name, pipelines, usage, lag, lastError }) => (
+          <tr key={name}>
+            <th scope="row">{name}</th>
+            <td>{pipelines.join(', ')}</td>
+            {[usage.calls, usage.items, usage.failedItems, lag].map((figure, index) => (
+              <td key={index}>{formatNumber(figure)}</td>
+            ))}
+            <td className="prose">{lastError}</td>
+          </tr>
+        ))}
+      </Table>
+    </Card>
+  );
+}

@@ -1,0 +1,28 @@
+import type { WindowResult } from '../api/types';
+
+const MAX_CORRECTIONS = 6;
+const MAX_LISTED_ENDS = 1000;
+/** One burst of too-late events is often folded in over a few commits. */
+const BURST_MS = 10_000;
+
+/** The windows of one key that were corrected at about the same time. */
+export interface Correction {
+  key: string | null;
+  seenMs: number;
+  /** Ascending. */
+  endsMs: number[];
+}
+
+/** The latest few corrections, newest first. It is the same list if the results hold none. */
+export function noteCorrections(known: Correction[], results: readonly WindowResult[], nowMs: number): Correction[] {
+  let corrections = known;
+  for (const { status, key, windowEnd } of results) {
+    if (status !== 'corrected') continue;
+    const burst = corrections.find((other) => other.key === key && nowMs - other.seenMs < BURST_MS);
+    const endsMs = [...new Set(burst?.endsMs).add(Date.parse(windowEnd))].sort((a, b) => a - b).slice(-MAX_LISTED_ENDS);
+    corrections = burst
+      ? corrections.map((other) => (other === burst ? { ...burst, endsMs } : other))
+      : [{ key, seenMs: nowMs, endsMs }, ...corrections].slice(0, MAX_CORRECTIONS);
+  }
+  return corrections;
+}

@@ -1,0 +1,30 @@
+import { DAY_MS, formatDuration, HOUR_MS, MINUTE_MS } from '../ui/time';
+import { MAX_WINDOWS } from './held-windows';
+
+/** Either fixed, or reaching back from a series' newest window, so that a replay of the past shows at once. */
+export type Range = { fromMs: number; toMs: number } | { lastMs: number };
+
+export interface Preset {
+  /** As in the URL. */
+  value: string;
+  label: string;
+  lastMs: number;
+}
+
+const SPANS_MS = [
+  ...[1000, 10_000, MINUTE_MS, 15 * MINUTE_MS, HOUR_MS, 6 * HOUR_MS],
+  ...[1, 7, 30, 365, 3650].map((days) => days * DAY_MS),
+];
+const FEWEST_WINDOWS = 10;
+const USUAL_WINDOWS = 48;
+
+/** The spans that hold a readable number of windows, and the one to start with. */
+export function presetsFor(slideMs: number): { presets: Preset[]; usual: Preset } {
+  const spansMs = SPANS_MS.filter((ms) => ms >= slideMs * FEWEST_WINDOWS && ms <= slideMs * MAX_WINDOWS);
+  const presets = (spansMs.length > 0 ? spansMs : [slideMs * USUAL_WINDOWS]).map((lastMs) => {
+    const label = formatDuration(lastMs);
+    return { value: label.replace(' ', ''), label, lastMs };
+  });
+  const usual = presets.find(({ lastMs }) => lastMs >= slideMs * USUAL_WINDOWS) ?? presets[presets.length - 1];
+  return { presets, usual };
+}

@@ -1,0 +1,59 @@
+import { useEffect, useState } from 'react';
+import { getJson, pipelinePath } from '../api/client';
+import type { List, WindowResult } from '../api/types';
+import { type Loading, SLOW_REFRESH_MS, useLoading } from '../api/use-api';
+import { useLive } from '../api/use-live';
+import { iso } from '../ui/time';
+import { type HeldWindow, MAX_WINDOWS, mergeWindows } from './held-windows';
+import type { Range } from './range';
+
+const PAGE_WINDOWS = 1000;
+
+export interface Series extends Loading<HeldWindow[]> {
+  isLive: boolean;
+}
+
+/**
+ * One series' windows, from the store and then from the live feed. `range` must keep its identity between renders, and
+ * another series needs another component.
+ */
+export function useSeries(pipeline: string, key: string | null, range: Range): Series {
+  const [held, setHeld] = useState<{ range: Range; windows: HeldWindow[] }>();
+  // Reloaded now and then, for results that were published before the feed opened and stored after the first load.
+  const { data, error, retry } = useLoading(
+    JSON.stringify([pipeline, key, range]),
+    () => loadWindows(pipeline, key, range),
+    { refreshInterval: SLOW_REFRESH_MS },
+  );
+  useEffect(() => {
+    if (data) setHeld((old) => ({ range, windows: mergeWindows(old?.windows ?? [], data, range, 'store') }));
+  }, [data, range]);
+
+  const isLive = useLive(pipelinePath(pipeline, 'live', { key }), (results) =>
+    setHeld((old) => old && { ...old, windows: mergeWindows(old.windows, results, old.range, 'feed') }),
+  );
+  useEffect(() => void (isLive && retry()), [isLive, retry]);
+
+  return { data: held?.windows, error, retry, isLive };
+}
+
+async function loadWindows(pipeline: string, key: string | null, range: Range): Promise<WindowResult[]> {
+  const load = (query: Record<string, string | number | null>): Promise<List<WindowResult>> =>
+    getJson(pipelinePath(pipeline, 'windows', { key, ...query }));
+  let span: Record<string, string>;
+  if ('toMs' in range) {
+    span = { from: iso(range.fromMs), to: iso(range.toMs) };
+  } else {
+    const [newest] = (await load({ limit: 1 })).items;
+    if (newest === undefined) return [];
+    span = { from: iso(Date.parse(newest.windowEnd) - range.lastMs) };
+  }
+  const results: WindowResult[] = [];
+  let cursor: string | null = null;
+  do {
+    const page: List<WindowResult> = await load({ ...span, limit: PAGE_WINDOWS, cursor });
+    results.push(...page.items);
+    cursor = page.nextCursor;
+  } while (cursor !== null && results.length < MAX_WINDOWS);
+  return results;
+}

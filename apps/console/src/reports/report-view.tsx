@@ -1,0 +1,64 @@
+import { type ReactElement, useState } from 'react';
+import { formatValue } from '../ui/format';
+import { Card, Figure, Table } from '../ui/layout';
+import type { Report, Section } from './report';
+import { columnLabel, SectionChart } from './section-chart';
+
+const MAX_TABLE_ROWS = 500;
+
+/** Any report: it says itself what its figures are and how to chart them. */
+export function ReportView({ report }: { report: Report }): ReactElement {
+  return (
+    <>
+      <div className="card">
+        <dl className="figures small">
+          {report.figures.map(({ name, label, value, unit }) => (
+            <Figure key={name} label={label} value={formatValue(value)} unit={value === null ? undefined : unit} />
+          ))}
+        </dl>
+      </div>
+      <div className="halves">
+        {report.sections.map((section) => (
+          <SectionCard key={section.name} section={section} />
+        ))}
+      </div>
+    </>
+  );
+}
+
+function SectionCard({ section }: { section: Section }): ReactElement {
+  const { title, note, chart, columns, rows } = section;
+  const [wantsTable, setWantsTable] = useState(false);
+  const toggle = (
+    <button
+      className="quiet"
+      aria-label={`${title} as a table`}
+      aria-pressed={wantsTable}
+      onClick={() => setWantsTable(!wantsTable)}
+    >
+      Table
+    </button>
+  );
+  return (
+    <Card title={title} note={note} actions={chart && toggle}>
+      {chart && !wantsTable ? (
+        <SectionChart section={section} chart={chart} />
+      ) : (
+        <Table label={title} columns={columns.map(columnLabel)}>
+          {rows.slice(0, MAX_TABLE_ROWS).map((row, index) => (
+            <tr key={index}>
+              {columns.map(({ name }) => (
+                <td key={name}>{formatValue(row[name])}</td>
+              ))}
+            </tr>
+          ))}
+          {rows.length > MAX_TABLE_ROWS && (
+            <tr>
+              <td colSpan={columns.length}>The download has all {rows.length} rows.</td>
+            </tr>
+          )}
+        </Table>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,59 @@
+import type { ReactElement } from 'react';
+import { Bar, CartesianGrid, ComposedChart, Line, Tooltip, XAxis, YAxis } from 'recharts';
+import { AXIS, MARGIN, Tip, VALUE_AXIS } from '../charts/frame';
+import { Legend } from '../charts/window-marks';
+import { formatValue } from '../ui/format';
+import type { Column, Section } from './report';
+
+const MAX_DOTS = 40;
+const COLOURS = 4;
+
+export function columnLabel({ label, unit }: Column): string {
+  return unit ? `${label} (${unit})` : label;
+}
+
+export function SectionChart(props: { section: Section; chart: NonNullable<Section['chart']> }): ReactElement {
+  const { title, rows, columns } = props.section;
+  const { type, x, y } = props.chart;
+  const plotted = y.flatMap((name) => columns.filter((column) => column.name === name));
+  // By function, since the library would read a dot in a column's name as a path.
+  const cell = (name: string) => (row: Section['rows'][number]) => row[name];
+  return (
+    <div className="chart">
+      <ComposedChart responsive style={{ height: 210 }} data={rows} margin={MARGIN} aria-label={title}>
+        <CartesianGrid vertical={false} />
+        <XAxis {...AXIS} dataKey={cell(x)} scale="band" minTickGap={10} />
+        <YAxis {...VALUE_AXIS} domain={[type === 'bar' ? 0 : 'auto', 'auto']} />
+        {plotted.map(({ name }, index) => {
+          const colour = `var(--series-${index % COLOURS})`;
+          const shared = { dataKey: cell(name), name, isAnimationActive: false };
+          return type === 'bar' ? (
+            <Bar key={name} {...shared} fill={colour} radius={[3, 3, 0, 0]} maxBarSize={56} />
+          ) : (
+            <Line
+              key={name}
+              {...shared}
+              stroke={colour}
+              strokeWidth={2}
+              dot={rows.length <= MAX_DOTS && { fill: colour, r: 2 }}
+            />
+          );
+        })}
+        <Tooltip
+          isAnimationActive={false}
+          content={({ payload: [point] }) =>
+            point && (
+              <Tip
+                title={<strong>{formatValue(point.payload[x])}</strong>}
+                rows={columns
+                  .filter(({ name }) => name !== x)
+                  .map((column) => [columnLabel(column), formatValue(point.payload[column.name])])}
+              />
+            )
+          }
+        />
+      </ComposedChart>
+      <Legend entries={plotted.map((column, index) => [`series-${index % COLOURS}`, columnLabel(column)])} />
+    </div>
+  );
+}

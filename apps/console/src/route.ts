@@ -1,0 +1,48 @@
+import { useMemo } from 'react';
+import { queryString, type Query } from './api/query-string';
+import { Store, useStore } from './store';
+
+/** The whole view. It lies in the fragment, so the server needs no routes for it and its logs see no keys. */
+export interface Route {
+  page: string;
+  /** What the page is about, such as a pipeline's name. */
+  subject: string | undefined;
+  params: URLSearchParams;
+}
+
+const fragment = new Store(location.hash);
+addEventListener('hashchange', () => fragment.set(location.hash));
+
+export function useRoute(): Route {
+  const hash = useStore(fragment);
+  return useMemo(() => parseRoute(hash), [hash]);
+}
+
+export function linkTo(path: string, query: Query = {}): string {
+  return `#/${path}${queryString(query)}`;
+}
+
+/** The present view with some parameters changed; null removes one. */
+export function linkWith(changes: Query): string {
+  const { page, subject, params } = parseRoute(fragment.get());
+  return linkTo(subject === undefined ? page : `${page}/${subject}`, { ...Object.fromEntries(params), ...changes });
+}
+
+/** With `replace`, the Back button skips the view that is left. */
+export function go(link: string, { replace = false } = {}): void {
+  if (link === location.hash) return;
+  history[replace ? 'replaceState' : 'pushState'](null, '', link);
+  fragment.set(location.hash);
+}
+
+/** A parameter that holds a time, or undefined if it does not. */
+export function timeParam(params: URLSearchParams, name: string): number | undefined {
+  const timeMs = Date.parse(params.get(name) ?? '');
+  return Number.isNaN(timeMs) ? undefined : timeMs;
+}
+
+function parseRoute(hash: string): Route {
+  const [path, ...query] = hash.replace(/^#\/?/, '').split('?');
+  const [page, subject] = path.split('/');
+  return { page, subject: subject || undefined, params: new URLSearchParams(query.join('?')) };
+}

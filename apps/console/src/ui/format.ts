@@ -1,0 +1,37 @@
+const whole = new Intl.NumberFormat(undefined, { maximumFractionDigits: 0 });
+const compact = new Intl.NumberFormat(undefined, { notation: 'compact', maximumSignificantDigits: 3 });
+const scientific = new Intl.NumberFormat(undefined, { notation: 'scientific', maximumSignificantDigits: 3 });
+const small = new Intl.NumberFormat(undefined, { maximumSignificantDigits: 3 });
+const withDecimals = (digits: number): Intl.NumberFormat =>
+  new Intl.NumberFormat(undefined, { minimumFractionDigits: digits, maximumFractionDigits: digits });
+const [tenths, hundredths] = [withDecimals(1), withDecimals(2)];
+
+export const NOTHING = '–';
+
+/** Three digits or more of any number, whatever a tenant measures. */
+export function formatNumber(value: number | null | undefined): string {
+  if (value === null || value === undefined) return NOTHING;
+  const size = Math.abs(value);
+  if (size >= 1e15 || (size > 0 && size < 1e-4)) return scientific.format(value);
+  if (Number.isInteger(value) || size >= 1000) return whole.format(value);
+  return (size >= 10 ? tenths : size >= 1 ? hundredths : small).format(value);
+}
+
+/** For where there is little room: 1.23M. */
+export function formatShort(value: number | null | undefined): string {
+  const size = Math.abs(value ?? 0);
+  return size >= 100_000 && size < 1e15 ? compact.format(value ?? 0) : formatNumber(value);
+}
+
+export function plural(count: number, noun: string): string {
+  return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** The API's messages start in lower case and have no full stop. */
+export function sentence(text: string): string {
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.?!]$/.test(text) ? '' : '.'}`;
+}
+
+export function formatValue(value: string | number | null | undefined): string {
+  return typeof value === 'string' ? value : formatNumber(value);
+}

@@ -1,0 +1,50 @@
+import type { ReactElement, ReactNode } from 'react';
+import type { Loading } from '../api/use-api';
+import { sentence } from './format';
+import { Icon, type IconName } from './icon';
+
+export function Empty(props: { icon: IconName; title: string; children?: ReactNode }): ReactElement {
+  return (
+    <div className="empty">
+      <Icon name={props.icon} />
+      <strong>{props.title}</strong>
+      {props.children && <div className="note">{props.children}</div>}
+    </div>
+  );
+}
+
+export function Failure({ message, children }: { message: string; children?: ReactNode }): ReactElement {
+  return (
+    <div className="failure" role="alert">
+      <Icon name="warning" />
+      <span>{sentence(message)}</span>
+      {children}
+    </div>
+  );
+}
+
+interface LoadedProps<T> {
+  from: Loading<T>;
+  /** Of the placeholder, so that the page does not jump. */
+  height?: number;
+  children(data: T): ReactNode;
+}
+
+/** A placeholder, then the data. A failure is shown above the last good answer, if there was one. */
+export function Loaded<T>({ from: { data, error, retry }, height = 120, children }: LoadedProps<T>): ReactElement {
+  // The shell reports a silent server once, for the whole page.
+  const isReported = data !== undefined && error?.status === 0;
+  return (
+    <>
+      {error && !isReported && (
+        <Failure message={error.message}>
+          <button onClick={retry}>Try again</button>
+        </Failure>
+      )}
+      {data === undefined && !error && (
+        <div className="skeleton" role="status" aria-label="Loading" style={{ height }} />
+      )}
+      {data !== undefined && children(data)}
+    </>
+  );
+}

@@ -1,0 +1,52 @@
+import { Controller, Get, Inject } from '@nestjs/common';
+import { NotFoundError } from '@tideline/commons';
+import {
+  Answers,
+  list,
+  type List,
+  listQuery,
+  listSchema,
+  PLATFORM,
+  type Platform,
+  ValidParams,
+  ValidQuery,
+  VERSION,
+} from '@tideline/service';
+import { z } from 'zod';
+import { type PipelineParams, pipelineParams } from '../parameters';
+
+const tenantSchema = z.object({ name: z.string(), version: z.string().describe("Tideline's version.") });
+
+const fieldSchema = z.object({
+  name: z.string(),
+  type: z.string(),
+  required: z.boolean().describe('Whether a record without it is rejected.'),
+});
+const fieldsQuery = z.object(listQuery(z.int().min(0)));
+
+@Controller('v1')
+export class TenantController {
+  constructor(@Inject(PLATFORM) private readonly platform: Platform) {}
+
+  @Get('tenant')
+  @Answers('The tenant that this API serves', tenantSchema)
+  tenant(): z.output<typeof tenantSchema> {
+    return { name: this.platform.config.tenant, version: VERSION };
+  }
+
+  @Get('pipelines/:name/fields')
+  @Answers("The fields of a pipeline's events", listSchema(fieldSchema))
+  fields(
+    @ValidParams(pipelineParams) { name }: PipelineParams,
+    @ValidQuery(fieldsQuery) { limit, cursor = 0 }: z.output<typeof fieldsQuery>,
+  ): List<z.output<typeof fieldSchema>> {
+    const pipeline = this.platform.pipelines.get(name);
+    if (pipeline === undefined) throw new NotFoundError(`there is no pipeline "${name}"`);
+    const all = Object.entries(pipeline.settings.fields).map(([field, settings]) => ({
+      name: field,
+      type: settings.type,
+      required: !settings.optional && settings.default === undefined,
+    }));
+    return list(all.slice(cursor, cursor + limit), cursor + limit < all.length ? cursor + limit : null);
+  }
+}
