@@ -108,15 +108,13 @@ function candidatesOf(table: CqlTable): Candidate[] {
       });
     }
   }
-  return splits
-    .slice(0, MAX_CANDIDATES + 1)
-    .map((split) => ({
-      ...split,
-      rows: emptyHistogram(),
-      bytes: emptyHistogram(),
-      approximate: false,
-      unusable: false,
-    }));
+  return splits.slice(0, MAX_CANDIDATES + 1).map((split) => ({
+    ...split,
+    rows: emptyHistogram(),
+    bytes: emptyHistogram(),
+    approximate: false,
+    unusable: false,
+  }));
 }
 
 function tally(table: CqlTable, candidates: Candidate[]): PageHandler {
