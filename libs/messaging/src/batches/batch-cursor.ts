@@ -46,8 +46,16 @@ export class BatchCursor implements RecordCursor {
   private recordsLeft = 0;
   private at = 0;
   private limit = 0;
+  private damage: unknown = null;
 
-  constructor(private readonly batches: Batches) {
+  /**
+   * @param pausesAtDamage Makes `next` answer false once before it throws for a damaged batch, with `exhausted` unset,
+   * so that the records before that batch can be committed.
+   */
+  constructor(
+    private readonly batches: Batches,
+    private readonly pausesAtDamage = false,
+  ) {
     this.bytes = batches.bytes;
     this.fromOffset = this.passedOffset = batches.fromOffset;
     this.aborted = new AbortedTransactions(batches.aborted ?? []);
@@ -125,8 +133,20 @@ export class BatchCursor implements RecordCursor {
     return this.bytes.toString('utf8', this.at - length, this.at);
   }
 
-  /** Moves to the next batch that has committed records. */
   private openBatch(): boolean {
+    if (this.damage) throw this.damage;
+    try {
+      return this.findBatch();
+    } catch (error) {
+      if (!this.pausesAtDamage) throw error;
+      this.damage = error;
+      this.recordsLeft = 0;
+      return false;
+    }
+  }
+
+  /** Moves to the next batch that has committed records. */
+  private findBatch(): boolean {
     const { bytes, nextOffset } = this.batches;
     for (let end; (end = format.batchEnd(bytes, this.nextBatchAt)) >= 0;) {
       const start = this.nextBatchAt;

@@ -132,6 +132,25 @@ describeWithServers('workers on Kafka', () => {
     expect(firstOffset).toBeGreaterThanOrEqual(4 * 3);
   });
 
+  it('a damaged batch stops its partition there, with all before it committed', async () => {
+    const f = await fixture();
+    await f.send(2);
+    const before = f.exactlyOnce();
+    await f.send(2);
+    const { log, proxy } = await f.openProxied();
+    const mend = proxy.always(requests('Fetch', f.input), async ({ forward }) => {
+      const answer = await forward();
+      if (answer.includes('v4')) answer.write('v5', answer.lastIndexOf('v4'));
+      return answer;
+    });
+    const stage = f.run(log);
+    await eventually(() => expect(stage.health().waitingFor).toContain('at offset 2 fails its checksum'));
+    expect(await f.values()).toEqual(before);
+    mend();
+    await f.drained();
+    expect(await f.values()).toEqual(f.exactlyOnce());
+  });
+
   it('a partition whose reader is held is not taken for one without records', async () => {
     const f = await fixture();
     const { log, proxy } = await f.openProxied();

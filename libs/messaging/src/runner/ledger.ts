@@ -26,11 +26,12 @@ export class Ledger {
   readonly assignment: Assignment;
   /** How many partitions the first input had when the state was written, if there is any state. */
   readonly storedPartitions: number | null = null;
+  /** Since the last commit. */
+  processedRecords = false;
 
   private readonly tally = { bytes: 0 };
   private readonly outbox = new TaskOutbox(this.tally);
   private readonly changelog: Changelog;
-  private processedRecords = false;
 
   /**
    * Fencing comes first: only then can the last commit no longer change. The group's offsets are read before the state,

@@ -67,7 +67,10 @@ describeOnEachLog('a stage', (backend) => {
   it('is dead while a task keeps failing, or is stuck, and never silently', async () => {
     const f = await fixture();
     await f.send(1);
-    const failing = f.run(f.log, () => ({ process: () => void JSON.parse('{'), tick: () => false }));
+    const failing = f.run(f.log, ({ state }) => {
+      state.put('opened', Buffer.from('a commit that is no progress'));
+      return { process: () => void JSON.parse('{'), tick: () => false };
+    });
     await eventually(() => /JSON/.test(failing.health().dead ?? ''));
     await failing.stop();
 

@@ -50,7 +50,7 @@ export class TaskInputs {
       if (!fetched) continue;
       this.turns.push(...this.turns.splice(index, 1));
       const lagging = fetched.nextOffset < fetched.endOffset;
-      return (this.unfinished = { topic, records: new BatchCursor(fetched), lagging });
+      return (this.unfinished = { topic, records: new BatchCursor(fetched, true), lagging });
     }
     return null;
   }

@@ -20,7 +20,7 @@ export interface LoopContext {
   metrics: StageMetrics;
   /** Asks for a last commit, and the end of the loop. */
   finishing: AbortSignal;
-  /** Told each time the loop comes round. `sound` says that the task has committed, or has nothing to do. */
+  /** Told each time the loop comes round. `sound` says that the task has committed input, or has none. */
   onProgress(sound: boolean): void;
 }
 
@@ -125,6 +125,8 @@ export class TaskLoop {
       ? trace.getTracer('tideline').startSpan(`commit ${stage.group}`, {}, this.traced)
       : undefined;
     this.traced = null;
+    // A task may write a status each time that it opens, and fail on the same record each time after that.
+    const sound = this.ledger.processedRecords;
     const startMs = performance.now();
     try {
       await this.ledger.commit((offsets) => membership.commitOffsets(partition, offsets, signal), traceparentOf(span));
@@ -137,7 +139,7 @@ export class TaskLoop {
     }
     metrics.committed(performance.now() - startMs);
     this.committedAtMs = Date.now();
-    this.context.onProgress(true);
+    this.context.onProgress(sound);
   }
 
   private async timed<T>(call: () => T | Promise<T>): Promise<T> {

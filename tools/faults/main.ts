@@ -22,7 +22,7 @@ function seedsOf(text: string): number[] {
 }
 
 /** Answers the exit code. */
-export async function runCommand(argv: string[]): Promise<number> {
+async function main(argv: string[]): Promise<number> {
   const options = new Command('npm run faults --')
     .description(
       'Sends a known stream through a tenant while things fail, and compares the outcome with the batch answer.',
@@ -53,6 +53,7 @@ export async function runCommand(argv: string[]): Promise<number> {
     console.error('The fault suite reads the results with kcat, which is not on the PATH.');
     return 1;
   }
+  (await import('../start/ensure-built.mjs')).ensureBuilt();
   const servers = new PrivateServers();
   for (const signal of ['SIGINT', 'SIGTERM'])
     process.once(signal, () => void servers.destroy().finally(() => process.exit(130)));
@@ -76,3 +77,6 @@ async function runPlans(plans: Plan[], servers: PrivateServers, sabotage?: Sabot
   console.log(`${plans.length - failed} of ${plans.length} seeds equal the batch answer`);
   return failed === 0 ? 0 : 1;
 }
+
+// A seed that failed may have left a wait behind.
+void main(process.argv).then((code) => process.exit(code));
