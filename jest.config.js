@@ -1,7 +1,15 @@
 const { compilerOptions } = require('./tsconfig.base.json');
 
 /** Published only as ES modules, which jest cannot load on Node 20 until they are transformed. */
-const ESM_PACKAGES = ['@marcbachmann/cel-js', 'hyparquet', 'hyparquet-compressors', 'hyparquet-writer', 'hysnappy'];
+const ESM_PACKAGES = [
+  '@marcbachmann/cel-js',
+  'hyparquet',
+  'hyparquet-compressors',
+  'hyparquet-writer',
+  'hysnappy',
+  'marked',
+  'github-slugger',
+];
 
 const shared = {
   testEnvironment: 'node',
