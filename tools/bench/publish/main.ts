@@ -2,21 +2,13 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseArgs } from 'node:util';
 import { tidelineBin } from '@tideline/testing';
+import { benchmark, type BenchOptions, medians, type Report } from '../harness/benchmark';
 import { publishUnderFaults } from './faults';
 import { measure, type Usage } from './measure';
 
 const IN_FLIGHT = '16';
 
-const { values: flags } = parseArgs({
-  options: {
-    scale: { type: 'string', default: '1' },
-    only: { type: 'string' },
-    json: { type: 'boolean' },
-  },
-});
-const scaled = (count: number): number => Math.ceil(count * Number(flags.scale));
 const folder = mkdtempSync(join(tmpdir(), 'tideline-bench-'));
 
 async function publish(count: number, size: number): Promise<Usage> {
@@ -27,36 +19,38 @@ async function publish(count: number, size: number): Promise<Usage> {
   return usage;
 }
 
-/** Start-up is included on both sides. */
-async function speed(): Promise<object[]> {
-  const count = scaled(300_000);
-  const bare = await measure(count, [join(__dirname, 'bare-loop.mjs'), `${count}`, IN_FLIGHT]);
-  const row = (run: string, items: number, { seconds, cpuSeconds, peakMb }: Usage): object => ({
+/** Start-up is included on both sides. The runs take turns, so that a change in the machine's load meets them all. */
+async function speed({ scale, runs }: BenchOptions): Promise<Report[string]> {
+  const count = Math.ceil(300_000 * scale);
+  const rounds: Usage[][] = [];
+  while (rounds.length < runs) {
+    const bare = await measure(count, [join(__dirname, 'bare-loop.mjs'), `${count}`, IN_FLIGHT]);
+    rounds.push([bare, await publish(count, 1000), await publish(count, 10_000)]);
+  }
+  const [bare, small, large] = [0, 1, 2].map((position) => medians(rounds.map((round) => round[position])));
+  const row = (run: string, items: number, { seconds, cpuSeconds, peakMb }: Usage): Report[string][number] => ({
     run,
     items,
-    itemsPerSecond: Math.round(items / seconds),
-    ofBareLoop: `${Math.round((100 * (items / seconds)) / (count / bare.seconds))}%`,
-    itemsPerCpuSecond: Math.round(items / cpuSeconds),
-    peakMb: Math.round(peakMb),
+    itemsPerSecond: items / seconds,
+    ofBareLoop: items / seconds / (count / bare.seconds),
+    itemsPerCpuSecond: items / cpuSeconds,
+    peakMb,
   });
   return [
     row('bare SDK loop', count, bare),
-    row('publish, 1 kB', count, await publish(count, 1000)),
-    row('publish, 10 kB', count, await publish(count, 10_000)),
+    row('publish, 1 kB', count, small),
+    row('publish, 10 kB', count, large),
     row('publish, 1 kB, ten times the count', 10 * count, await publish(10 * count, 1000)),
   ];
 }
 
-async function main(): Promise<void> {
-  const tables = { speed, faults: async () => [await publishUnderFaults(scaled(1_000_000), folder)] };
-  const chosen = Object.entries(tables).filter(([name]) => (flags.only ?? name) === name);
-  if (chosen.length === 0) throw new Error('--only takes speed or faults');
-  const results: Record<string, object[]> = {};
-  for (const [name, run] of chosen) {
-    results[name] = await run();
-    if (!flags.json) console.table(results[name]);
+benchmark(async (options) => {
+  const report: Report = {};
+  try {
+    if (options.includes('speed')) report.speed = await speed(options);
+    if (options.includes('faults')) report.faults = [await publishUnderFaults(Math.ceil(1e6 * options.scale), folder)];
+    return report;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
   }
-  if (flags.json) console.log(JSON.stringify(results));
-}
-
-void main().finally(() => rmSync(folder, { recursive: true, force: true }));
+});

@@ -61,7 +61,8 @@ export async function writeParts(parts: readonly Part[], job: PartWriting): Prom
     const generate = async (): Promise<void> => {
       for (let index = firstIndex; index < firstIndex + records; index++) {
         signal.throwIfAborted();
-        const made = await job.makeRecord(index, name, lines);
+        const making = job.makeRecord(index, name, lines);
+        const made = Array.isArray(making) ? making : await making;
         for (const item of producer ? made : []) {
           await producer?.publish(item);
           items++;

@@ -2,6 +2,10 @@ import { ItemError } from '../publisher/batch-writer';
 
 const MAX_DEPTH = 32;
 
+/** Text that JSON writes as it is, which a test finds sooner than `JSON.stringify` does. */
+const PLAIN = /^[\w .:/-]*$/;
+
+const quoted = (text: string): string => (PLAIN.test(text) ? `"${text}"` : JSON.stringify(text));
 const isNumeric = (value: unknown): value is number | bigint => typeof value === 'bigint' || Number.isFinite(value);
 const definedEntries = (value: object): [string, unknown][] =>
   Object.entries(value).filter(([, member]) => member !== undefined);
@@ -16,7 +20,7 @@ function setJson(members: unknown[]): string {
 
 /** A value in DynamoDB's typed JSON, such as `{"S":"a"}`. */
 export function attributeJson(value: unknown, depth = 0): string {
-  if (typeof value === 'string') return `{"S":${JSON.stringify(value)}}`;
+  if (typeof value === 'string') return `{"S":${quoted(value)}}`;
   if (isNumeric(value)) return `{"N":"${value}"}`;
   if (typeof value === 'boolean') return `{"BOOL":${value}}`;
   if (value === null || value === undefined) return '{"NULL":true}';
@@ -34,7 +38,7 @@ export function attributesJson(attributes: object, depth = 0): string {
   let json = '';
   for (const name of Object.keys(attributes)) {
     const value = (attributes as Record<string, unknown>)[name];
-    if (value !== undefined) json += `${json && ','}${JSON.stringify(name)}:${attributeJson(value, depth)}`;
+    if (value !== undefined) json += `${json && ','}${quoted(name)}:${attributeJson(value, depth)}`;
   }
   return `{${json}}`;
 }

@@ -1,4 +1,14 @@
-import { type LocalDynamoDb, startDynamoDb, type TypedItem, uniqueTenant, type WriteFault } from '@tideline/testing';
+import { createHash, createHmac } from 'node:crypto';
+import { createServer, type IncomingHttpHeaders } from 'node:http';
+import { text } from 'node:stream/consumers';
+import {
+  serveOnLoopback,
+  type LocalDynamoDb,
+  startDynamoDb,
+  type TypedItem,
+  uniqueTenant,
+  type WriteFault,
+} from '@tideline/testing';
 import { type Failure, Publisher } from '..';
 import { DynamoDbStore } from './dynamodb-store';
 import type { Item } from './item-store';
@@ -102,6 +112,43 @@ describe('DynamoDbStore', () => {
         numbers: { NS: ['1'] },
       },
     ]);
+  });
+
+  it('signs its writes as AWS specifies, also for a role that may not describe the table', async () => {
+    let seen!: { headers: IncomingHttpHeaders; body: string };
+    const server = await serveOnLoopback(
+      createServer(async (request, response) => {
+        seen = { headers: request.headers, body: await text(request) };
+        const isWrite = String(request.headers['x-amz-target']).endsWith('.BatchWriteItem');
+        response.writeHead(isWrite ? 200 : 400).end(isWrite ? '{}' : '{"__type":"com.amazon#AccessDeniedException"}');
+      }),
+    );
+    process.env.AWS_ENDPOINT_URL_DYNAMODB = server.url;
+    try {
+      const store = await DynamoDbStore.open('table', 1);
+      expect(await store.write([store.prepare({ id: 'é' })])).toEqual([]);
+      await store.close();
+    } finally {
+      Object.assign(process.env, dynamo.env);
+      await server.stop();
+    }
+
+    const { headers, body } = seen;
+    const [, scope, names, signature] = /Credential=\w+\/(\S+), SignedHeaders=(\S+), Signature=(\w+)/.exec(
+      headers.authorization!,
+    )!;
+    const sha256 = (data: string) => createHash('sha256').update(data).digest('hex');
+    const signedLines = names.split(';').map((name) => `${name}:${headers[name]}`);
+    const canonical = ['POST', '/', '', ...signedLines, '', names, sha256(body)].join('\n');
+    const toSign = ['AWS4-HMAC-SHA256', headers['x-amz-date'], scope, sha256(canonical)].join('\n');
+    const expected = [...scope.split('/'), toSign].reduce<Buffer>(
+      (key, data) => createHmac('sha256', key).update(data).digest(),
+      Buffer.from(`AWS4${dynamo.env.AWS_SECRET_ACCESS_KEY}`),
+    );
+    expect(signature).toBe(expected.toString('hex'));
+    expect(scope).toMatch(/^\d{8}\/us-east-1\/dynamodb\/aws4_request$/);
+    expect(names.split(';')).toEqual(expect.arrayContaining(['host', 'x-amz-date', 'x-amz-target']));
+    expect(JSON.parse(body).RequestItems.table).toEqual([{ PutRequest: { Item: { id: { S: 'é' } } } }]);
   });
 
   it('refuses a table that does not exist', async () => {
