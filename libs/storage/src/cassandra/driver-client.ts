@@ -61,7 +61,7 @@ class LocalDataCenterPolicy extends policies.loadBalancing.DefaultLoadBalancingP
 export class DriverClient extends Client {
   private readonly policy: LocalDataCenterPolicy;
 
-  constructor({ contactPoints, localDataCenter, consistency, credentials, tls }: CassandraSettings) {
+  constructor({ contactPoints, port, localDataCenter, consistency, credentials, tls }: CassandraSettings) {
     const policy = new LocalDataCenterPolicy({ localDc: localDataCenter });
     super({
       contactPoints,
@@ -69,7 +69,7 @@ export class DriverClient extends Client {
         loadBalancing: policy,
         reconnection: new policies.reconnection.ExponentialReconnectionPolicy(250, 2000, false),
       },
-      protocolOptions: { maxVersion: types.protocolVersion.v4 },
+      protocolOptions: { port, maxVersion: types.protocolVersion.v4 },
       queryOptions: { prepare: true, isIdempotent: true, consistency },
       socketOptions: { connectTimeout: 3000, readTimeout: 12_000 },
       pooling: { heartBeatInterval: 5000 },

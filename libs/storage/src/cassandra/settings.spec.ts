@@ -1,12 +1,13 @@
 import { cassandraSettings } from './settings';
 
-const base = { CASSANDRA_CONTACT_POINTS: 'a:9042, b' };
+const base = { CASSANDRA_CONTACT_POINTS: 'a:9142, b' };
 
 describe('cassandraSettings', () => {
   it('needs only the contact points, and takes empty variables as unset', () => {
     expect(cassandraSettings({ CASSANDRA_CONTACT_POINTS: '' })).toBeNull();
     expect(cassandraSettings({ ...base, CASSANDRA_TLS: '', CASSANDRA_USERNAME: '' })).toEqual({
-      contactPoints: ['a:9042', 'b'],
+      contactPoints: ['a:9142', 'b'],
+      port: 9142,
       consistency: 6,
     });
   });

@@ -5,8 +5,12 @@ import { InputError, messageOf } from '@tideline/commons';
 /** The levels that serve both reads and writes, with their numbers in the protocol. */
 const CONSISTENCIES = { ONE: 1, TWO: 2, THREE: 3, QUORUM: 4, ALL: 5, LOCAL_QUORUM: 6, EACH_QUORUM: 7, LOCAL_ONE: 10 };
 
+const DEFAULT_PORT = 9042;
+
 export interface CassandraSettings {
   contactPoints: string[];
+  /** That of the first contact point. The driver learns the other nodes' addresses, but not their ports. */
+  port: number;
   localDataCenter?: string;
   consistency: number;
   /** Copies in the local data centre, or in each that is named. */
@@ -32,6 +36,7 @@ export function cassandraSettings(env: NodeJS.ProcessEnv): CassandraSettings | n
   if (!username !== !password) throw new InputError('set both CASSANDRA_USERNAME and CASSANDRA_PASSWORD, or neither');
   return {
     contactPoints,
+    port: Number(/:(\d+)$/.exec(contactPoints[0])?.[1] ?? DEFAULT_PORT),
     localDataCenter: env.CASSANDRA_LOCAL_DATACENTER || undefined,
     consistency: parseConsistency(env.CASSANDRA_CONSISTENCY || 'LOCAL_QUORUM', 'CASSANDRA_CONSISTENCY'),
     replication: env.CASSANDRA_REPLICATION ? parseReplication(env.CASSANDRA_REPLICATION) : undefined,

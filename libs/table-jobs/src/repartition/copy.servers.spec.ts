@@ -143,7 +143,7 @@ describeWithServers('copying a table', () => {
     await run(`UPDATE ks.old USING TIMESTAMP 1100 SET l = [9] + l ${where(1)}`);
     await onBoth(`UPDATE ks.old USING TIMESTAMP 2000 SET l = [7] ${where(2)}`);
     await onBoth(`UPDATE ks.old USING TIMESTAMP 2000 SET l = l + [3] ${where(3)}`);
-    for (const _ of [1, 2]) await job.backfill();
+    for (let time = 0; time < 2; time++) await job.backfill();
     expect([...(await copied('l, s', 1)), ...(await copied('l', 2)), ...(await copied('l', 3))]).toEqual([
       { l: [9, 2, 1, 2], s: [1, 2] },
       { l: [7] },

@@ -87,7 +87,7 @@ describeWithServers('Repartition', () => {
 
   it("makes the new table with the old one's order and options, and says what its writer must do", async () => {
     const job = await open();
-    for (const _ of [1, 2]) await job.create(name('by_hour'), BY_HOUR);
+    for (let time = 0; time < 2; time++) await job.create(name('by_hour'), BY_HOUR);
     const [{ create_statement: made }] = await keyspace.run('DESCRIBE TABLE ks.by_hour');
     expect(made).toMatch(
       /label text static.*PRIMARY KEY \(\(id, month_hour\), at\).*at DESC.*gc_grace_seconds = 7200/s,
@@ -145,7 +145,7 @@ describeWithServers('Repartition', () => {
     await expect(job.rollback()).rejects.toThrow('out of order');
     await expect(job.drop(() => Promise.reject(new Error('no')))).rejects.toThrow('no');
     expect(await count('readings')).toBe(180);
-    for (const _ of [1, 2]) await (await open()).drop(() => Promise.resolve());
+    for (let time = 0; time < 2; time++) await (await open()).drop(() => Promise.resolve());
     await expect(count('readings')).rejects.toThrow('does not exist');
   });
 });

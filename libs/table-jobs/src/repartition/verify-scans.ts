@@ -88,7 +88,7 @@ export class Verifier {
   /** First with the rows' own write times. What the new table holds against that is then overwritten. */
   private async repair(copier: RowCopier, confirmed: Difference[], beforeMicros: bigint): Promise<void> {
     const { writeConcurrency } = this.worker.context.settings;
-    const mend = (differences: Difference[], overwriteAt?: bigint): Promise<void[]> =>
+    const mend = (differences: Difference[], overwriteAt?: bigint): Promise<unknown> =>
       mapConcurrently(differences, writeConcurrency, async ({ kind, source, target, targetKey }) => {
         if (kind === 'extra' && target) await copier.remove(targetKey.partition, target, beforeMicros);
         else if (source) await copier.copy(source.page, [source.row], overwriteAt);
