@@ -22,7 +22,7 @@ const boundaries = (forTests) => {
         allow('port', ['pure', 'base']),
         allow('domain', libraries),
         allow('service', libraries),
-        allow('testing', libraries),
+        allow('testing', [...libraries, 'testing']),
         allow('cli', [...libraries, 'service']),
       ],
       // Specs import the testing library, which imports the libraries that they test.

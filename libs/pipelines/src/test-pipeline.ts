@@ -23,7 +23,8 @@ export interface Outcome {
 }
 
 export function outcomeOf({ event, errorType, reason }: EventDecoder, verdict: Verdict): Outcome {
-  if (verdict === 'accepted') return { verdict, ...event, values: [...event.values] };
+  const { key, timeMs, identity } = event;
+  if (verdict === 'accepted') return { verdict, key, timeMs, values: [...event.values], identity };
   return verdict === 'rejected' ? { verdict, errorType, reason } : { verdict };
 }
 

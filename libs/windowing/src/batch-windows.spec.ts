@@ -30,7 +30,7 @@ it.each([
   const lines = [];
   for (const { key, timeMs, value } of events.toSorted((a, b) => a.timeMs - b.timeMs)) {
     lines.push(...windows.advanceTo(new WindowGrid(spec).paneOf(timeMs)));
-    const event = { key, timeMs, identity: value, values: Float64Array.of(value) };
+    const event = { key, keyHint: 0, timeMs, identity: value, values: Float64Array.of(value) };
     expect([windows.add(event), windows.add(event)]).toEqual([true, false]);
   }
   const results = [...lines, ...windows.advanceTo(Infinity)].map((line) => JSON.parse(line));

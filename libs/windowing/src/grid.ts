@@ -49,6 +49,6 @@ export function firstPaneFrom(items: readonly { readonly paneMs: number }[], tim
   return low;
 }
 
-function gcd(a: number, b: number): number {
+export function gcd(a: number, b: number): number {
   return b === 0 ? a : gcd(b, a % b);
 }

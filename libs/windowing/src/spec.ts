@@ -28,6 +28,8 @@ export interface WindowingSpec {
 export interface WindowEvent {
   /** Null in a pipeline without a key. */
   key: string | null;
+  /** A small number that the key tends to keep, for finding it quickly. It is checked, never trusted. */
+  keyHint: number;
   /** Whole milliseconds. */
   timeMs: number;
   /** One for each measure, NaN for null. */

@@ -44,7 +44,7 @@ export class AggregationTask implements Task {
     for (const [key, value] of restored) if (SeenBatches.owns(key)) this.seenBatches.restore(value);
     this.reader = new EventReader(context, checkpoint.counters);
     this.router = new Router(context);
-    this.clock = new EventClock(pipeline.windowing.delayMs, checkpoint.clock);
+    this.clock = new EventClock(pipeline.windowing, checkpoint.clock);
     this.shared = new SharedWatermark(partition, counts.tasks, nowMs, checkpoint.shared);
     if (!pipeline.keyed) this.shared.shareAlways();
     this.status = new StatusReporter(context, AGGREGATE, checkpoint);
@@ -87,7 +87,7 @@ export class AggregationTask implements Task {
 
   /** The hot path: it makes no object, promise or string for an event. */
   private processEvents(records: RecordCursor, nowMs: number): void {
-    const { reader, clock, windows } = this;
+    const { reader, clock } = this;
     for (let done = 0; (done % RECORDS_PER_LOOK !== 0 || !this.mustCommit) && records.next(); done++) {
       if (done === 0) {
         this.recordAtMs = nowMs;
@@ -101,7 +101,6 @@ export class AggregationTask implements Task {
       if (event === null) continue;
       this.dispatch(event, nowMs);
       if (clock.observe(event.timeMs, records.appendTimeMs)) this.raiseWatermark();
-      if (windows.busy) return;
     }
   }
 

@@ -40,6 +40,11 @@ export class ByteReader {
     this.names = new KnownNames(names, this.found);
   }
 
+  /** For `WindowEvent.keyHint`. */
+  get keyHint(): number {
+    return this.keys.lastNumber;
+  }
+
   read(source: Buffer, sourceStart: number, sourceEnd: number): Rejection | 'unsure' | null {
     const { scanner, fields, found } = this;
     const start = scanner.open(source, sourceStart, sourceEnd);

@@ -11,6 +11,8 @@ const HEADER_WORDS = 3;
  * have four readable bytes after the run. When it is full it forgets everything: it is only ever a cache.
  */
 export class ByteTable<T> {
+  /** Of the entry that was last found or added. Entries are numbered from 0. */
+  lastNumber = 0;
   /** Open addressing, at most half full. A slot holds where its entry starts, and 0 if it is free. */
   private slots = new Int32Array(FIRST_SLOTS);
   private entries = new Int32Array(4 * FIRST_SLOTS);
@@ -31,7 +33,9 @@ export class ByteTable<T> {
     for (let slot = hash & mask; slots[slot] !== 0; slot = (slot + 1) & mask) {
       const entry = slots[slot];
       if (entries[entry] !== hash || entries[entry + 1] !== length) continue;
-      if (sameBytes(entries, entry + HEADER_WORDS, view, start, length)) return this.values[entries[entry + 2]];
+      if (sameBytes(entries, entry + HEADER_WORDS, view, start, length)) {
+        return this.values[(this.lastNumber = entries[entry + 2])];
+      }
     }
     return undefined;
   }
@@ -49,7 +53,7 @@ export class ByteTable<T> {
     const entry = this.usedWords;
     this.entries[entry] = this.hash(view, start, length);
     this.entries[entry + 1] = length;
-    this.entries[entry + 2] = this.values.push(value) - 1;
+    this.entries[entry + 2] = this.lastNumber = this.values.push(value) - 1;
     this.entries.set(words, entry + HEADER_WORDS);
     this.usedWords += size;
     this.place(entry);

@@ -55,6 +55,7 @@ export class Decoder implements EventDecoder {
       return this.reject(unreadable(`the record has ${end - start} bytes; the most is ${MAX_RECORD_BYTES}`));
     }
     const unread = this.bytes.read(bytes, start, end);
+    this.event.keyHint = this.bytes.keyHint;
     return unread === 'unsure' ? this.parse(bytes.subarray(start, end), arrivalMs) : this.finish(unread, arrivalMs);
   }
 

@@ -28,7 +28,7 @@ export class EventBuilder {
     private readonly values: FieldValues,
   ) {
     const { settings, slots } = plan;
-    this.event = { key: null, timeMs: NaN, values: new Float64Array(plan.measures.length), identity: 0 };
+    this.event = { key: null, keyHint: 0, timeMs: NaN, values: new Float64Array(plan.measures.length), identity: 0 };
     this.code = plan.code?.create({ settings, slotOf: (name) => slots.get(name)?.index ?? -1, values }) ?? null;
     this.measures = Int32Array.from(plan.measures, (slot) => slot.index);
     this.identity = plan.identity ? Int32Array.from(plan.identity, (slot) => slot.index) : null;

@@ -1,4 +1,5 @@
 import type { WindowEvent, WindowingSpec } from '../spec';
+import type { Cell } from '../values/cell';
 import { ByteReader, ByteWriter, FormatError } from './bytes';
 
 const FORMAT = 1;
@@ -6,6 +7,8 @@ const FIRST_CAPACITY = 4;
 const TIMED = 1;
 const IDENTIFIED = 2;
 const TAGGED = 4;
+
+let gathered = new Float64Array(0);
 
 type Shape = Pick<WindowingSpec, 'dedupes'> & { measures: { length: number } };
 
@@ -17,7 +20,7 @@ export interface RowBatchOptions {
 }
 
 export function newEvent(spec: Shape): WindowEvent {
-  return { key: null, timeMs: 0, values: new Float64Array(spec.measures.length), identity: 0 };
+  return { key: null, keyHint: 0, timeMs: 0, values: new Float64Array(spec.measures.length), identity: 0 };
 }
 
 /**
@@ -64,6 +67,10 @@ export class RowBatch {
     return this.keys.push(key) - 1;
   }
 
+  hasKeyAt(index: number, key: string | null): boolean {
+    return index < this.keys.length && this.keys[index] === key;
+  }
+
   addIndexed(keyIndex: number, event: WindowEvent, tag: number): void {
     if (this.length === this.keyIndexes.length) this.resize(this.length * 2);
     const { numbers, flags, measures } = this;
@@ -79,7 +86,7 @@ export class RowBatch {
   read(row: number, event: WindowEvent): number {
     const { numbers, flags, measures } = this;
     let at = row * this.stride;
-    event.key = this.keys[this.keyIndexes[row]];
+    event.key = this.keys[(event.keyHint = this.keyIndexes[row])];
     for (let i = 0; i < measures; i++) event.values[i] = numbers[at++];
     event.timeMs = flags & TIMED ? numbers[at++] : this.paneMs;
     event.identity = flags & IDENTIFIED ? numbers[at++] : 0;
@@ -88,12 +95,24 @@ export class RowBatch {
 
   /** The row numbers with each key's together, and within a key in their order. */
   rowsByKey(): Uint32Array {
-    const starts = new Uint32Array(this.keys.length + 1);
-    for (let row = 0; row < this.length; row++) starts[this.keyIndexes[row] + 1]++;
-    for (let key = 1; key < starts.length; key++) starts[key] += starts[key - 1];
+    const next = this.startsByKey();
     const rows = new Uint32Array(this.length);
-    for (let row = 0; row < this.length; row++) rows[starts[this.keyIndexes[row]]++] = row;
+    for (let row = 0; row < this.length; row++) rows[next[this.keyIndexes[row]]++] = row;
     return rows;
+  }
+
+  /** Adds all rows to cells, each of which is visited once. `cellOf` is asked for each key in turn. */
+  addTo(cellOf: (key: string | null, index: number, events: number) => Cell): void {
+    const { keyIndexes, numbers, stride, length } = this;
+    const starts = this.startsByKey();
+    const cells = this.keys.map((key, index) => cellOf(key, index, starts[index + 1] - starts[index]));
+    if (gathered.length < length) gathered = new Float64Array(length);
+    for (let measure = 0; measure < this.measures; measure++) {
+      const next = starts.slice();
+      for (let row = 0; row < length; row++) gathered[next[keyIndexes[row]]++] = numbers[row * stride + measure];
+      for (let i = 0; i < cells.length; i++) cells[i].tallies[measure].addAll(gathered, starts[i], starts[i + 1]);
+    }
+    for (let i = 0; i < cells.length; i++) cells[i].count += starts[i + 1] - starts[i];
   }
 
   /** Empties the batch, and keeps its memory. */
@@ -129,6 +148,15 @@ export class RowBatch {
     new Uint8Array(batch.numbers.buffer).set(numbers);
     batch.length = length;
     return batch;
+  }
+
+  /** Where each key's rows would start if they were sorted by key, and then their number. */
+  private startsByKey(): Uint32Array {
+    const { keyIndexes, length } = this;
+    const starts = new Uint32Array(this.keys.length + 1);
+    for (let row = 0; row < length; row++) starts[keyIndexes[row] + 1]++;
+    for (let key = 1; key < starts.length; key++) starts[key] += starts[key - 1];
+    return starts;
   }
 
   private resize(capacity: number): void {

@@ -1,8 +1,10 @@
-import { BEFORE_TIME_MS } from '../grid';
+import { BEFORE_TIME_MS, gcd } from '../grid';
+import type { WindowingSpec } from '../spec';
 
 /** Outliers under 1% of a span of 1,000 events are at most nine, so the tenth witness is no outlier. */
 const WITNESSES = 10;
 const SPAN_EVENTS = 1000;
+const MAX_STEP_MS = 1000;
 
 export interface ClockState {
   trustedMs: number;
@@ -18,14 +20,17 @@ export interface ClockState {
  *
  * That rule would hold a slow stream ten events back, so there is a second: once ten events in a row have arrived
  * within `delay` of their own time, the log's clock vouches for each further one that does.
+ *
+ * The watermark moves in steps of at most a second that meet every window's edges, so most events need one comparison.
  */
 export class EventClock {
   private readonly state: ClockState;
+  private readonly delayMs: number;
+  private readonly stepMs: number;
 
-  constructor(
-    private readonly delayMs: number,
-    state?: ClockState,
-  ) {
+  constructor(spec: Pick<WindowingSpec, 'sizeMs' | 'slideMs' | 'delayMs' | 'latenessMs'>, state?: ClockState) {
+    this.delayMs = spec.delayMs;
+    this.stepMs = [spec.sizeMs, spec.slideMs, spec.latenessMs].reduce(gcd, MAX_STEP_MS);
     this.state = state ?? { trustedMs: BEFORE_TIME_MS, events: 0, liveEvents: 0, aheadMs: [], aheadAt: [] };
   }
 
@@ -38,15 +43,23 @@ export class EventClock {
     const { state } = this;
     state.events++;
     state.liveEvents = Math.abs(arrivalMs - timeMs) <= this.delayMs ? state.liveEvents + 1 : 0;
-    if (timeMs <= state.trustedMs) return false;
-    const before = state.trustedMs;
-    if (state.liveEvents >= WITNESSES) state.trustedMs = Math.max(before, Math.min(timeMs, arrivalMs));
-    if (timeMs > state.trustedMs) this.witness(timeMs);
-    return state.trustedMs > before;
+    return timeMs >= state.trustedMs + this.stepMs && this.advance(timeMs, arrivalMs);
   }
 
   save(): ClockState {
     return this.state;
+  }
+
+  private advance(timeMs: number, arrivalMs: number): boolean {
+    const { state } = this;
+    const before = state.trustedMs;
+    if (state.liveEvents >= WITNESSES) state.trustedMs = Math.max(before, this.stepAt(Math.min(timeMs, arrivalMs)));
+    if (this.stepAt(timeMs) > state.trustedMs) this.witness(this.stepAt(timeMs));
+    return state.trustedMs > before;
+  }
+
+  private stepAt(timeMs: number): number {
+    return Math.floor((timeMs - this.delayMs) / this.stepMs) * this.stepMs + this.delayMs;
   }
 
   private witness(timeMs: number): void {

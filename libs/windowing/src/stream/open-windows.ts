@@ -69,7 +69,7 @@ export class OpenWindows {
     this.at = options.frontiers ?? firstFrontiers();
     this.grid = new WindowGrid(this.spec);
     this.table = new PaneTable(this.spec, this.grid);
-    this.journal = new PaneJournal(this.spec, options.state, this.at.sequence);
+    this.journal = new PaneJournal(this.spec, this.table, options.state, this.at.sequence);
     this.publisher = new Publisher(this.grid, new ResultFormatter(options.pipeline, this.spec), options.output);
     this.setDue();
   }
@@ -90,7 +90,7 @@ export class OpenWindows {
   /** Reads back a state record that `PaneJournal.owns`. */
   restore(key: string, value: Buffer): void {
     const { shownSequence, showing } = this.at;
-    this.journal.restore(this.table, key, value, (cell, sequence) => {
+    this.journal.restore(key, value, (cell, sequence) => {
       if (sequence <= shownSequence || (showing && compareKeys(cell.series.key, showing.afterKey) <= 0)) return;
       this.publisher.markUnshown(cell);
     });
@@ -100,6 +100,10 @@ export class OpenWindows {
   addIfOpen(event: WindowEvent): boolean {
     const pane = this.lastPane;
     if (pane === null || event.timeMs < pane.paneMs || event.timeMs >= pane.paneMs + this.grid.paneMs) return false;
+    if (this.journal.deferAgain(pane, event)) {
+      this.counters.counted++;
+      return true;
+    }
     const series = this.table.find(event.key);
     if (series !== undefined) this.addTo(pane, this.table.cellOf(series, pane), event);
     return series !== undefined;
@@ -165,11 +169,15 @@ export class OpenWindows {
       return;
     }
     this.counters.counted++;
-    cell.add(event.values);
-    this.table.chargeEvents(pane, cell, 1);
+    const isLate = pane.firstEndMs <= this.at.completeMs;
+    const deferred = !isLate && !this.spec.dedupes;
+    if (!deferred) {
+      this.table.chargeEvents(pane, cell, 1);
+      cell.add(event.values);
+    }
     if (!cell.unshown && pane.lastEndMs > this.at.completeMs) this.publisher.markUnshown(cell);
-    if (pane.firstEndMs <= this.at.completeMs) this.addLate(pane, cell, event);
-    this.journal.record(pane, cell, event);
+    if (isLate) this.addLate(pane, cell, event);
+    this.journal.record(pane, cell, event, deferred);
   }
 
   private addLate(pane: Pane, cell: OpenCell, event: WindowEvent): void {
@@ -213,7 +221,12 @@ export class OpenWindows {
     const afterMs = grid.firstEnd(at.completeMs);
     const pane = panes.at(firstPaneFrom(panes, afterMs - grid.sizeMs));
     const nextMs = pane ? Math.max(afterMs, pane.firstEndMs) : Infinity;
-    if (nextMs <= throughMs) this.publisher.complete(panes, nextMs);
+    if (nextMs <= throughMs) {
+      for (let i = firstPaneFrom(panes, nextMs - grid.slideMs); i < panes.length && panes[i].paneMs < nextMs; i++) {
+        this.journal.flushPane(panes[i]);
+      }
+      this.publisher.complete(panes, nextMs);
+    }
     at.completeMs = Math.min(nextMs, throughMs);
   }
 

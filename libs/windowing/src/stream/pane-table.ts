@@ -43,8 +43,11 @@ export class OpenCell extends Cell {
 export class Pane {
   readonly cells: OpenCell[] = [];
   bytes = 0;
-  /** The events since the last commit. */
+  /** The events since the last commit, and the cell of each of their keys. */
   journal: RowBatch | null = null;
+  journalCells: OpenCell[] = [];
+  /** Whether the journal's events are yet to be added to their cells. */
+  deferred = false;
   journalNumber = 0;
   /** The sequence numbers of its records in the state topic, and what they cost to read back. */
   pieces: number[] = [];
@@ -111,9 +114,9 @@ export class PaneTable {
     return cell;
   }
 
-  /** Accounts for the cell's last `events` events. Values stop costing memory once a sketch takes them. */
+  /** Accounts for events that the cell is about to get. Values stop costing memory once a sketch takes them. */
   chargeEvents(pane: Pane, cell: OpenCell, events: number): void {
-    const raw = Math.max(0, Math.min(events, MAX_RAW_VALUES - (cell.count - events)));
+    const raw = Math.max(0, Math.min(events, MAX_RAW_VALUES - cell.count));
     this.charge(pane, raw * this.valueBytes + events * this.identityBytes);
   }
 

@@ -15,8 +15,8 @@ export class StoredPanes {
     records: Iterable<[string, Buffer]>,
   ) {
     this.table = new PaneTable(spec, new WindowGrid(spec));
-    const journal = new PaneJournal(spec, NO_SINK, 0);
-    for (const [key, value] of records) journal.restore(this.table, key, value, () => undefined);
+    const journal = new PaneJournal(spec, this.table, NO_SINK, 0);
+    for (const [key, value] of records) journal.restore(key, value, () => undefined);
   }
 
   get keys(): Set<string | null> {
@@ -25,7 +25,7 @@ export class StoredPanes {
 
   /** Writes the cells of some keys as records numbered from after `sequence`. Answers the last number used. */
   copy(wanted: (key: string | null) => boolean, sink: StateSink, sequence: number): number {
-    const journal = new PaneJournal(this.spec, sink, sequence);
+    const journal = new PaneJournal(this.spec, this.table, sink, sequence);
     for (const pane of this.table.panes) {
       journal.writeCells(
         pane,

@@ -42,7 +42,25 @@ export class Tally {
     this.sum += value;
     if (value < this.min) this.min = value;
     if (value > this.max) this.max = value;
-    if (this.raw !== null && this.raw.push(value) > MIN_RAW_VALUES) this.foldWhenDue(this.raw);
+    if (this.raw !== null && this.raw.push(value) > MIN_RAW_VALUES) this.foldWhenDue(this.raw, this.count);
+  }
+
+  /** The same as `add` for each of `values[from, to)`, leaving out NaN. */
+  addAll(values: Float64Array, from: number, to: number): void {
+    let { count, sum, min, max, raw } = this;
+    for (let i = from; i < to; i++) {
+      const value = values[i];
+      if (Number.isNaN(value)) continue;
+      count++;
+      sum += value;
+      if (value < min) min = value;
+      if (value > max) max = value;
+      if (raw !== null && raw.push(value) > MIN_RAW_VALUES && this.foldWhenDue(raw, count)) raw = this.raw;
+    }
+    this.count = count;
+    this.sum = sum;
+    this.min = min;
+    this.max = max;
   }
 
   merge(other: Tally): void {
@@ -53,7 +71,7 @@ export class Tally {
     if (this.raw === null || other.raw === null) return;
     if (other.sketch) this.sketch = this.sketch ? Sketch.merge(this.sketch, other.sketch) : other.sketch;
     for (const value of other.raw) this.raw.push(value);
-    if (this.raw.length > MIN_RAW_VALUES) this.foldWhenDue(this.raw);
+    if (this.raw.length > MIN_RAW_VALUES) this.foldWhenDue(this.raw, this.count);
   }
 
   /** The values outside the sketch. They are sorted once, however many windows read them. */
@@ -73,8 +91,10 @@ export class Tally {
     this.sketch?.writeTo(writer);
   }
 
-  private foldWhenDue(raw: readonly number[]): void {
-    if (raw.length >= MAX_RAW_VALUES || raw.length * 2 >= this.count) this.fold();
+  private foldWhenDue(raw: readonly number[], count: number): boolean {
+    const isDue = raw.length >= MAX_RAW_VALUES || raw.length * 2 >= count;
+    if (isDue) this.fold();
+    return isDue;
   }
 
   private fold(): void {
