@@ -26,7 +26,7 @@ export function objectDestination(store: ObjectStore): Destination {
   return {
     describe: (name) => store.urlOf(name),
     readPlan: async () => (await store.get(PLAN_NAME))?.toString() ?? null,
-    writePlan: (plan) => store.put(PLAN_NAME, plan, 'application/json'),
+    writePlan: (plan) => store.put(PLAN_NAME, `${plan}\n`, 'application/json'),
     hasParts: (names) => mapConcurrently(names, LOOK_UPS_AT_ONCE, (name) => store.has(name)),
     writePart: (name, lines) => store.put(name, lines.bytes, 'application/x-ndjson'),
     async writeManifest(manifest) {

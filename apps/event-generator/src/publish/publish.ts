@@ -72,7 +72,7 @@ export async function publish(options: PublishOptions): Promise<PublishOutcome> 
   try {
     destination = await openDestination(options);
     const storedPlan = await destination.readPlan();
-    if (storedPlan === null) await destination.writePlan(`${JSON.stringify(plan)}\n`);
+    if (storedPlan === null) await destination.writePlan(JSON.stringify(plan));
     else checkSamePlan(storedPlan, plan, destination.describe(PLAN_NAME));
     const left = storedPlan === null ? own : await missingParts(own, destination);
     options.onStart({ total: recordsIn(own), done: recordsIn(own) - recordsIn(left) });
