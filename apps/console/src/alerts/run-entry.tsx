@@ -27,13 +27,12 @@ export interface Run {
 }
 
 export function toneOf(status: string): Tone {
-  if (['succeeded', 'done'].includes(status)) return 'good';
+  if (['succeeded', 'complete'].includes(status)) return 'good';
   if (status === 'failed') return 'bad';
-  return ['retrying', 'stalled'].includes(status) ? 'warning' : 'plain';
+  return ['retrying', 'stopped'].includes(status) ? 'warning' : 'plain';
 }
 
 export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }: { run: Run }): ReactElement {
-  const taken = steps.filter(({ status }) => status !== 'skipped');
   return (
     <li>
       <div className="row apart">
@@ -45,7 +44,7 @@ export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }:
       {alert && <p>{alert.message}</p>}
       <div className="row apart">
         <span className="row">
-          {taken.map((step) => (
+          {steps.map((step) => (
             <Badge key={step.name} tone={toneOf(step.status)}>
               {step.name} {step.status}
               {step.attempts > 1 && `, ${plural(step.attempts, 'attempt')}`}
@@ -68,7 +67,7 @@ export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }:
           )}
         </span>
       </div>
-      {taken.map(
+      {steps.map(
         (step) =>
           step.error && step.status !== 'succeeded' && <pre key={step.name}>{`${step.name}: ${step.error}`}</pre>,
       )}

@@ -2,10 +2,11 @@ import type { ReactElement, ReactNode } from 'react';
 import { formatShort } from '../ui/format';
 
 /** What every chart's axes share. Colours come from the style sheet. */
-export const AXIS = { tickLine: false, axisLine: false, tickMargin: 8 } as const;
+export const AXIS = { stroke: 'var(--muted)', tickLine: false, axisLine: false, tickMargin: 8 } as const;
 export const VALUE_AXIS = {
   ...AXIS,
   width: 'auto',
+  niceTicks: 'snap125',
   tickFormatter: (value: number) =>
     Math.abs(value) < 1e5 ? value.toLocaleString(undefined, TICK) : formatShort(value),
 } as const;

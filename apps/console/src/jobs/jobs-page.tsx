@@ -17,6 +17,8 @@ interface Job {
   updatedAt: string;
   rows: number;
   fraction: number;
+  failures: number;
+  rowsPerSecond: { m1: number };
 }
 
 interface ExternalService {
@@ -70,6 +72,8 @@ function JobEntry({ job }: { job: Job }): ReactElement {
       <div className="row apart note">
         <span>
           {Math.floor(job.fraction * 100)}% · {plural(job.rows, 'row')}
+          {job.status === 'running' && ` · ${formatNumber(Math.round(job.rowsPerSecond.m1))} a second`}
+          {job.failures > 0 && ` · ${plural(job.failures, 'failure')}`}
         </span>
         <span>
           Started {formatTime(job.startedAt)}, last heard from {formatTime(job.updatedAt)}

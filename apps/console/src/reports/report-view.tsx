@@ -1,8 +1,8 @@
 import { type ReactElement, useState } from 'react';
-import { formatValue } from '../ui/format';
 import { Card, Figure, Table } from '../ui/layout';
 import type { Report, Section } from './report';
-import { columnLabel, SectionChart } from './section-chart';
+import { SectionChart } from './section-chart';
+import { columnLabel, formatValue, unitOf } from './value';
 
 const MAX_TABLE_ROWS = 500;
 
@@ -12,8 +12,13 @@ export function ReportView({ report }: { report: Report }): ReactElement {
     <>
       <div className="card">
         <dl className="figures small">
-          {report.figures.map(({ name, label, value, unit }) => (
-            <Figure key={name} label={label} value={formatValue(value)} unit={value === null ? undefined : unit} />
+          {report.figures.map((figure) => (
+            <Figure
+              key={figure.name}
+              label={figure.label}
+              value={formatValue(figure.value, figure)}
+              unit={figure.value === null ? undefined : unitOf(figure)}
+            />
           ))}
         </dl>
       </div>
@@ -47,8 +52,8 @@ function SectionCard({ section }: { section: Section }): ReactElement {
         <Table label={title} columns={columns.map(columnLabel)}>
           {rows.slice(0, MAX_TABLE_ROWS).map((row, index) => (
             <tr key={index}>
-              {columns.map(({ name }) => (
-                <td key={name}>{formatValue(row[name])}</td>
+              {columns.map((column) => (
+                <td key={column.name}>{formatValue(row[column.name], column)}</td>
               ))}
             </tr>
           ))}

@@ -2,27 +2,30 @@ import type { ReactElement } from 'react';
 import { Bar, CartesianGrid, ComposedChart, Line, Tooltip, XAxis, YAxis } from 'recharts';
 import { AXIS, MARGIN, Tip, VALUE_AXIS } from '../charts/frame';
 import { Legend } from '../charts/window-marks';
-import { formatValue } from '../ui/format';
-import type { Column, Section } from './report';
+import type { Section } from './report';
+import { columnLabel, formatValue } from './value';
 
 const MAX_DOTS = 40;
 const COLOURS = 4;
-
-export function columnLabel({ label, unit }: Column): string {
-  return unit ? `${label} (${unit})` : label;
-}
 
 export function SectionChart(props: { section: Section; chart: NonNullable<Section['chart']> }): ReactElement {
   const { title, rows, columns } = props.section;
   const { type, x, y } = props.chart;
   const plotted = y.flatMap((name) => columns.filter((column) => column.name === name));
+  const across = columns.find(({ name }) => name === x) ?? columns[0];
   // By function, since the library would read a dot in a column's name as a path.
   const cell = (name: string) => (row: Section['rows'][number]) => row[name];
   return (
     <div className="chart">
       <ComposedChart responsive style={{ height: 210 }} data={rows} margin={MARGIN} aria-label={title}>
         <CartesianGrid vertical={false} />
-        <XAxis {...AXIS} dataKey={cell(x)} scale="band" minTickGap={10} />
+        <XAxis
+          {...AXIS}
+          dataKey={cell(x)}
+          tickFormatter={(value) => formatValue(value, across)}
+          scale="band"
+          minTickGap={10}
+        />
         <YAxis {...VALUE_AXIS} domain={[type === 'bar' ? 0 : 'auto', 'auto']} />
         {plotted.map(({ name }, index) => {
           const colour = `var(--series-${index % COLOURS})`;
@@ -44,10 +47,10 @@ export function SectionChart(props: { section: Section; chart: NonNullable<Secti
           content={({ payload: [point] }) =>
             point && (
               <Tip
-                title={<strong>{formatValue(point.payload[x])}</strong>}
+                title={<strong>{formatValue(point.payload[x], across)}</strong>}
                 rows={columns
                   .filter(({ name }) => name !== x)
-                  .map((column) => [columnLabel(column), formatValue(point.payload[column.name])])}
+                  .map((column) => [columnLabel(column), formatValue(point.payload[column.name], column)])}
               />
             )
           }

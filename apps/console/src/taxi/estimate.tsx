@@ -27,7 +27,7 @@ export function Estimate({ seriesKey }: { seriesKey: string | null }): ReactElem
     <Figure
       label={label}
       value={data ? formatRoughly(data.drivingTime * 1000) : NOTHING}
-      note={error?.message ?? `for a fare of ${formatNumber(data?.fare)}`}
+      note={error?.message ?? `for about $${formatNumber(data?.fare && Math.round(data.fare))}`}
     />
   );
 }

@@ -14,7 +14,7 @@ import { Estimate } from './estimate';
 
 const MEASURES = [
   { field: 'driving_time_per_km', label: 'Driving time', unit: 's/km' },
-  { field: 'fare_per_km', label: 'Fare', unit: 'per km' },
+  { field: 'fare_per_km', label: 'Fare', unit: '$/km' },
 ];
 
 export function LiveAverages({ pipeline, seriesKey }: { pipeline: Pipeline; seriesKey: string | null }): ReactElement {

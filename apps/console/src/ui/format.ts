@@ -31,7 +31,3 @@ export function plural(count: number, noun: string): string {
 export function sentence(text: string): string {
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.?!]$/.test(text) ? '' : '.'}`;
 }
-
-export function formatValue(value: string | number | null | undefined): string {
-  return typeof value === 'string' ? value : formatNumber(value);
-}

@@ -1,0 +1,40 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseConfig, silentLogger } from '@tideline/commons';
+import { compilePipelines } from '@tideline/pipelines';
+import { closePlatform, openPlatform } from '@tideline/service';
+import { taxiCode } from '@tideline/taxi-analytics/code';
+import { loadServices, PLATFORM_SERVICE_NAMES } from '../../../apps/cli/src/hosting/services';
+import { configJsonSchema } from '../../../apps/cli/src/init/config-schema';
+import { createProgram } from '../../../apps/cli/src/program';
+import { commandLinePage } from './command-line';
+import { configurationPage } from './configuration';
+import { httpApiPage, openApiOf } from './http-api';
+import { EVERY_TOPIC_CONFIG, topicsPage } from './topics';
+
+/** The text of each file in docs/reference. The routes and topics are those of a real tenant on the embedded back end. */
+export async function references(): Promise<Record<string, string>> {
+  const config = parseConfig(EVERY_TOPIC_CONFIG);
+  const dataDir = mkdtempSync(join(tmpdir(), 'tideline-docs-'));
+  const pipelines = compilePipelines(config, { taxi: taxiCode });
+  const platform = await openPlatform({ config, pipelines, env: {}, logger: silentLogger, dataDir });
+  try {
+    const services = await loadServices(PLATFORM_SERVICE_NAMES);
+    const query = await openApiOf('query', services, platform);
+    const ingestion = await openApiOf('ingestion', services, platform);
+    const schema = configJsonSchema();
+    return {
+      'configuration.md': configurationPage(schema),
+      'tideline.schema.json': JSON.stringify(schema),
+      'command-line.md': commandLinePage(createProgram()),
+      'http-api.md': httpApiPage({ ingestion, query }),
+      'query.openapi.json': JSON.stringify(query),
+      'ingestion.openapi.json': JSON.stringify(ingestion),
+      'topics.md': await topicsPage(services, platform),
+    };
+  } finally {
+    await closePlatform(platform);
+    rmSync(dataDir, { recursive: true, force: true });
+  }
+}
