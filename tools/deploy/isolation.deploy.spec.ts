@@ -1,12 +1,11 @@
 import { createServer } from 'node:http';
 import { keyspaceName } from '@tideline/commons';
 import { eventually, serveOnLoopback, temporaryFolders } from '@tideline/testing';
-import { Partitioners } from 'kafkajs';
 import { busyTenant } from './harness/busy-tenant';
 import { LocalRelease } from './harness/local-release';
 import { ofKind, render, secret, secretValue } from './harness/manifests';
-import { run } from './harness/run';
 import { SecuredServers } from './harness/secured-servers';
+import { TenantClient } from './harness/tenant-client';
 
 // One name starts with the other, which is where prefixed ACLs would leak.
 const TENANTS = ['acme', 'acme-eu'];
@@ -60,20 +59,8 @@ afterAll(async () => {
   await Promise.all([servers.destroy(), external.stop()]);
 });
 
-/** kcat, as the tenant's own producer or subscriber. */
-function kcat(tenant: string, user: string, args: string[], input?: string): Promise<string> {
-  const { username, password } = kafkaUser(tenant, user);
-  const settings = [
-    'security.protocol=SASL_SSL',
-    'sasl.mechanism=SCRAM-SHA-512',
-    `ssl.ca.location=${servers.certificateFile}`,
-  ];
-  const login = [...settings, `sasl.username=${username}`, `sasl.password=${password}`].flatMap((setting) => [
-    '-X',
-    setting,
-  ]);
-  return run('kcat', ['-b', servers.kafka!.brokers, ...login, ...args], { input, timeout: 60_000 });
-}
+const clientOf = (tenant: string, user = 'client') =>
+  new TenantClient(servers.kafkaAs(kafkaUser(tenant, user)), tenant);
 
 function call(tenant: string, key: string, service: string, path: string, body?: object): Promise<Response> {
   const init = {
@@ -93,18 +80,21 @@ describe.each([TENANTS, TENANTS.toReversed()])('%s', (tenant, other) => {
   });
 
   it('produces and subscribes on Kafka, with corrections, rejections, answers and alerts', async () => {
-    const produce = (...lines: string[]) => kcat(tenant, 'client', ['-P', '-t', `${tenant}.doors`], lines.join('\n'));
-    const subscribe = (topic: string) => kcat(tenant, 'client', ['-C', '-e', '-t', `${tenant}.${topic}`]);
+    const client = clientOf(tenant);
     const opening = (door: string, at: number) => JSON.stringify({ door, at });
     const nowMs = Date.now();
-    await produce(...Array.from({ length: 50 }, (_, index) => opening('front', nowMs + index)), 'broken');
-    await eventually(async () => expect(await subscribe('doors.results')).toContain('"key":"front"'));
-    await produce(opening('back', nowMs - 3_600_000));
-    await eventually(async () => {
-      expect(await read('query-api', '/v1/pipelines/doors/windows?key=back')).toContain('"status":"corrected"');
-      expect(await subscribe('errors')).toContain('"message":"broken"');
-      expect(await subscribe('doors.answers')).toContain('404');
-      expect(await subscribe('alerts')).toContain('opened');
+    const openings = Array.from({ length: 50 }, (_, index) => opening('front', nowMs + index));
+    await client.produce(`${tenant}.doors`, ...openings, 'broken');
+    const topics = ['doors.results', 'doors.answers', 'errors', 'alerts'].map((topic) => `${tenant}.${topic}`);
+    await client.subscribe(topics, async (received) => {
+      await eventually(() => expect(received(topics[0])).toContain('"key":"front"'));
+      await client.produce(`${tenant}.doors`, opening('back', nowMs - 3_600_000));
+      await eventually(async () => {
+        expect(await read('query-api', '/v1/pipelines/doors/windows?key=back')).toContain('"status":"corrected"');
+        expect(topics.map(received)).toEqual(
+          ['"corrected"', '404', '"message":"broken"', 'opened'].map((text) => expect.stringContaining(text)),
+        );
+      });
     });
   });
 
@@ -130,36 +120,26 @@ describe.each([TENANTS, TENANTS.toReversed()])('%s', (tenant, other) => {
   });
 
   it.each(['migrate', 'services', 'client'])(
-    "as the Kafka user %s, is refused the other's topics and groups",
+    "as the Kafka user %s, is refused all that is the other's",
     async (user) => {
-      await expect(kcat(tenant, user, ['-C', '-e', '-t', `${other}.cpu.results`])).rejects.toThrow(
-        'authorization failed',
+      const client = clientOf(tenant, user);
+      await expect(client.subscribe([`${other}.cpu.results`])).rejects.toThrow(/Topic authorization failed/);
+      await expect(client.produce(`${other}.cpu`, '{}')).rejects.toThrow(/Topic authorization failed/);
+      await expect(client.describeGroup(`${other}.aggregator.cpu`)).rejects.toThrow(/Group authorization failed/);
+      await expect(client.beginTransaction(`${other}.aggregator.cpu`)).rejects.toThrow(
+        /Transactional Id authorization/,
       );
-      await expect(kcat(tenant, user, ['-P', '-t', `${other}.cpu`], '{}')).rejects.toThrow('authorization failed');
-
-      const kafka = servers.kafkaAs(kafkaUser(tenant, user));
-      const admin = kafka.admin();
-      const producer = kafka.producer({
-        transactionalId: `${other}.aggregator.cpu`,
-        createPartitioner: Partitioners.DefaultPartitioner,
-      });
-      try {
-        expect((await admin.listTopics()).filter((topic) => !topic.startsWith(`${tenant}.`))).toEqual([]);
-        await expect(admin.describeGroups([`${other}.aggregator.cpu`])).rejects.toThrow(/authoriz/i);
-        await expect(producer.connect().then(() => producer.transaction())).rejects.toThrow(/authoriz/i);
-      } finally {
-        await Promise.all([admin.disconnect(), producer.disconnect()]);
-      }
+      const visible = await client.listTopics();
+      expect(visible).toContain(`${tenant}.cpu`);
+      expect(visible.filter((topic) => !topic.startsWith(`${tenant}.`))).toEqual([]);
     },
   );
 
-  it('as a client, may not write results or read state', async () => {
-    await expect(kcat(tenant, 'client', ['-P', '-t', `${tenant}.cpu.results`], '{}')).rejects.toThrow(
-      'authorization failed',
-    );
-    await expect(kcat(tenant, 'client', ['-C', '-e', '-t', `${tenant}.cpu.state`])).rejects.toThrow(
-      'authorization failed',
-    );
+  it("as a client, may not write results, read state or join a service's group", async () => {
+    const client = clientOf(tenant);
+    await expect(client.produce(`${tenant}.cpu.results`, '{}')).rejects.toThrow(/Topic authorization failed/);
+    await expect(client.subscribe([`${tenant}.cpu.state`])).rejects.toThrow(/Topic authorization failed/);
+    await expect(client.describeGroup(`${tenant}.aggregator.cpu`)).rejects.toThrow(/Group authorization failed/);
   });
 
   it.each([
