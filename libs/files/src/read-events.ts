@@ -23,6 +23,7 @@ export function readEvents(
     if (content.kind === 'json') return yield* readJson(content.batches, fields, options);
     if (content.kind === 'parquet') {
       const columns = mapColumns(fields, content.file.names, options);
+      for (const notice of content.file.notices(columns)) options.onNotice?.(notice);
       return yield* interpret(content.file.rows(columns, options.onProgress), fields, options);
     }
     const table = await openTable(content.text, fields, options);

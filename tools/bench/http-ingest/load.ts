@@ -1,11 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { Agent, request } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { mapConcurrently } from '@tideline/commons';
+import { cpuSeconds } from '../harness/usage';
 
 const CONNECTIONS = 16;
-const TICKS_PER_SECOND = 100;
 
 export interface Rates {
   eventsPerSecond: number;
@@ -13,12 +12,7 @@ export interface Rates {
 }
 
 /** Posts `requests` bodies, each with an `Idempotency-Key`, and checks that all their events were accepted. */
-export async function load(
-  url: string,
-  pid: number,
-  bodies: Buffer[],
-  requests: number,
-): Promise<Rates & { events: number }> {
+export async function load(url: string, pid: number | undefined, bodies: Buffer[], requests: number): Promise<Rates> {
   const agent = new Agent({ keepAlive: true });
   const post = (body: Buffer): Promise<unknown> =>
     new Promise((resolve, reject) => {
@@ -35,14 +29,7 @@ export async function load(
     events += answer.accepted;
   }).finally(() => agent.destroy());
   return {
-    events,
     eventsPerSecond: events / ((performance.now() - startedMs) / 1000),
     eventsPerCpuSecond: events / (cpuSeconds(pid) - cpuBefore),
   };
-}
-
-/** Of all its threads. Linux only. */
-function cpuSeconds(pid: number): number {
-  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
-  return (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND;
 }

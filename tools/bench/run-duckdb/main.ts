@@ -1,22 +1,13 @@
 // `tideline run` beside DuckDB, on 12 million events of the cpu pipeline as an NDJSON file. It needs Python 3.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseArgs } from 'node:util';
 import { cacheDirectory } from '../../servers';
+import { benchmark, medians } from '../harness/benchmark';
 import { cpuEvents, writeInput } from '../run-memory/inputs';
-import { measure, measureRun, shown, type Usage } from '../run-memory/measure';
+import { measure, measureRun, withFiles } from '../run-memory/measure';
 
 const DUCKDB_VERSION = '2.0.1';
-
-const { values: flags } = parseArgs({
-  options: {
-    scale: { type: 'string', default: '1' },
-    runs: { type: 'string', default: '3' },
-    json: { type: 'boolean' },
-  },
-});
 
 function pythonWithDuckDb(): string {
   const home = join(cacheDirectory, `duckdb-${DUCKDB_VERSION}`);
@@ -40,35 +31,27 @@ function checkEqual(oursPath: string, theirsPath: string): void {
   });
 }
 
-function medians(runs: readonly Usage[]): Usage {
-  const median = (name: keyof Usage): number => runs.map((run) => run[name]).sort((a, b) => a - b)[runs.length >> 1];
-  return { seconds: median('seconds'), cpuSeconds: median('cpuSeconds'), peakMb: median('peakMb') };
-}
-
-const python = pythonWithDuckDb();
-const rows = Math.ceil(12e6 * Number(flags.scale));
-const folder = mkdtempSync(join(tmpdir(), 'tideline-bench-'));
-const [input, oursPath, theirsPath] = ['events.ndjson', 'ours', 'theirs'].map((name) => join(folder, name));
-
-try {
-  writeInput(input, rows, cpuEvents(rows));
-  const runs = Array.from({ length: Number(flags.runs) }, () => ({
-    ours: measureRun('cpu', input, rows, oursPath),
-    theirs: measure(python, [join(__dirname, 'windows.py'), input], theirsPath),
-  }));
-  checkEqual(oursPath, theirsPath);
-  const [ours, theirs] = [medians(runs.map((run) => run.ours)), medians(runs.map((run) => run.theirs))];
-  const results = Object.entries({ 'tideline run': ours, [`DuckDB ${DUCKDB_VERSION}`]: theirs }).map(
+benchmark(async ({ scale, runs }) => {
+  const python = pythonWithDuckDb();
+  const rows = Math.ceil(12e6 * scale);
+  const pairs = withFiles((pathOf) => {
+    writeInput(pathOf('events.ndjson'), rows, cpuEvents(rows));
+    return Array.from({ length: runs }, () => {
+      const ours = measureRun('cpu', pathOf('events.ndjson'), rows, pathOf('ours'));
+      const theirs = measure(python, [join(__dirname, 'windows.py'), pathOf('events.ndjson')], pathOf('theirs')).usage;
+      checkEqual(pathOf('ours'), pathOf('theirs'));
+      return { ours, theirs };
+    });
+  });
+  const [ours, theirs] = [medians(pairs.map((pair) => pair.ours)), medians(pairs.map((pair) => pair.theirs))];
+  const table = Object.entries({ 'tideline run': ours, [`DuckDB ${DUCKDB_VERSION}`]: theirs }).map(
     ([program, usage]) => ({
       program,
-      rows,
-      ...shown(rows, usage),
-      cpuOfDuckDb: Number((usage.cpuSeconds / theirs.cpuSeconds).toFixed(2)),
-      memoryOfDuckDb: Number((usage.peakMb / theirs.peakMb).toFixed(2)),
+      ...usage,
+      eventsPerCpuSecond: rows / usage.cpuSeconds,
+      cpuOfDuckDb: usage.cpuSeconds / theirs.cpuSeconds,
+      memoryOfDuckDb: usage.peakMb / theirs.peakMb,
     }),
   );
-  if (flags.json) console.log(JSON.stringify(results));
-  else console.table(results);
-} finally {
-  rmSync(folder, { recursive: true, force: true });
-}
+  return { [`${rows} events from an NDJSON file`]: table };
+});

@@ -26,7 +26,7 @@ export async function init(samplePath: string | undefined, flags: InitFlags): Pr
   if (output === '-') return void process.stdout.write(renderConfig(draft));
 
   const schemaPath = join(dirname(output), SCHEMA_FILE);
-  const schemaVerb = existsSync(schemaPath) ? 'replaced' : 'wrote';
+  const schemaVerb = existsSync(schemaPath) ? 'Replaced' : 'Wrote';
   mkdirSync(dirname(output), { recursive: true });
   writeFileSync(output, renderConfig(draft, SCHEMA_FILE), { flag: force ? 'w' : 'wx' });
   writeFileSync(schemaPath, `${JSON.stringify(configJsonSchema(), null, 2)}\n`);
@@ -35,7 +35,7 @@ export async function init(samplePath: string | undefined, flags: InitFlags): Pr
   );
   const words = ['tideline', 'run', draft.name, samplePath ?? 'FILE', '--config', output, ...spelling];
   process.stderr.write(
-    `Wrote ${output}, with the pipeline "${draft.name}", and ${schemaVerb} ${schemaPath} for your editor. Try it:\n` +
+    `Wrote ${output}, with the pipeline "${draft.name}". ${schemaVerb} ${schemaPath}, for your editor. Try it:\n` +
       `  ${words.map(shellWord).join(' ')}\n`,
   );
 }

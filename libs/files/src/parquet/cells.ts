@@ -13,8 +13,8 @@ class StoredTime {
 }
 
 /** A timestamp that is not adjusted to UTC is a wall clock's reading, and the pipeline's time zone applies to it. */
-export function parsersFor({ logical_type: type }: SchemaElement): ParquetParsers {
-  const zoned = type?.type !== 'TIMESTAMP' || type.isAdjustedToUTC;
+export function parsersFor({ logical_type: type, type: storedAs }: SchemaElement): ParquetParsers {
+  const zoned = type?.type === 'TIMESTAMP' ? type.isAdjustedToUTC : storedAs !== 'INT96';
   const inUnitsOf = (perMs: bigint) => (count: bigint) =>
     new StoredTime(Number(count / perMs) - (count % perMs < 0n ? 1 : 0), zoned);
   return {

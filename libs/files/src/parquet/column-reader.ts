@@ -1,11 +1,11 @@
 import type { ColumnMetaData, DecodedArray, SchemaTree } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { convert } from 'hyparquet/src/convert.js';
 import { MAX_PARQUET_PAGE_BYTES } from '../limits';
 import type { Cell } from '../rows';
 import { readAt } from '../scratch-file';
 import { parsersFor, toCell } from './cells';
+import { codecs } from './codecs';
 
 /** A page's header holds its smallest and largest value, which writers cut to a few kB. */
 const MAX_HEADER_BYTES = 32 * 1024;
@@ -29,7 +29,15 @@ export class ColumnReader {
   ) {
     const { element } = schemaPath[schemaPath.length - 1];
     const { type, codec, path_in_schema: pathInSchema } = chunk;
-    this.decoder = { type, codec, pathInSchema, element, schemaPath, compressors, parsers: parsersFor(element) };
+    this.decoder = {
+      type,
+      codec,
+      pathInSchema,
+      element,
+      schemaPath,
+      compressors: codecs,
+      parsers: parsersFor(element),
+    };
     this.position = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
     this.end = this.position + Number(chunk.total_compressed_size);
   }

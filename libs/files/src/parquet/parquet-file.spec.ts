@@ -8,6 +8,7 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import type { ReadOptions } from '../options';
 import { readEvents } from '../read-events';
 import { bufferSource, fileSource, type Source } from '../source';
+import { codecs } from './codecs';
 
 const { cpu } = parseConfig({ pipelines: { cpu: { fields: { deviceId: { from: 'device.id' } } } } }).pipelines;
 const START_MS = Date.UTC(2024, 2, 5);
@@ -66,6 +67,10 @@ describe('Parquet', () => {
       expect(await read(saved(parquet({ codec, compressors })))).toEqual(EXPECTED);
     },
   );
+
+  it('may have an empty page, which LZ4 writes as one zero byte', () => {
+    expect(codecs.LZ4_RAW?.(Uint8Array.of(0), 0)).toHaveLength(0);
+  });
 
   it('is read from a pipe, and from gzip', async () => {
     expect(await read(bufferSource('a pipe', parquet()))).toEqual(EXPECTED);

@@ -28,6 +28,14 @@ export class ParquetFile {
     this.names = this.paths.map((path) => path[path.length - 1].path.join('.'));
   }
 
+  /** What a user should know about how these columns are read. */
+  notices(columns: readonly number[]): string[] {
+    const legacy = columns.filter((column) => this.paths[column]?.at(-1)?.element.type === 'INT96');
+    if (legacy.length === 0) return [];
+    const names = legacy.map((column) => this.names[column]).join(', ');
+    return [`INT96 times (${names}) name no zone, so the pipeline's timezone applies; for Spark's, set it to UTC`];
+  }
+
   /** `columns` are positions in `names`; -1 gives missing values. */
   *rows(columns: readonly number[], onProgress?: (bytesRead: number) => void): Generator<Rows> {
     let done = 0;
