@@ -1,4 +1,5 @@
 import type { FieldSettings } from '@tideline/commons';
+import { isoText } from '../time/calendar';
 
 export type FieldType = FieldSettings['type'];
 
@@ -30,7 +31,7 @@ export class FieldValues {
   get({ index, type }: Slot): string | number | boolean | null {
     const number = this.numbers[index];
     if (Number.isNaN(number)) return this.texts[index];
-    if (type === 'time') return new Date(number).toISOString();
+    if (type === 'time') return isoText(number);
     return type === 'boolean' ? number === 1 : number;
   }
 }

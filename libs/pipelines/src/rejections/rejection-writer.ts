@@ -25,10 +25,10 @@ type Rejected = Pick<EventDecoder, 'errorType' | 'reason' | 'originalText'>;
 
 /** Room for a message in which every byte takes six, its base64, and the rest. Sinks copy, so writers share it. */
 const out = Buffer.allocUnsafeSlow(8 * MAX_MESSAGE_BYTES + 65_536);
-const MAX_REASON_LENGTH = 4000;
+/** A longer reason is cut. */
+const reasonBytes = Buffer.allocUnsafeSlow(8000);
 const REASON = Buffer.from(',"reason":');
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
+let sawNonAscii = false;
 
 /** Writes `ErrorRecord`s. Half of a stream may be broken, so the original goes from bytes to bytes, with no string. */
 export class RejectionWriter {
@@ -62,7 +62,8 @@ export class RejectionWriter {
       const original = Buffer.from(decoder.originalText);
       at = putMessage(head.length, original, 0, original.length);
     }
-    at = putBytes(putString(putBytes(at, REASON), decoder.reason), this.source);
+    at = putQuoted(putBytes(at, REASON), reasonBytes, 0, reasonBytes.write(decoder.reason));
+    at = putBytes(at, this.source);
     if (nowMs !== this.tailMs) {
       this.tailMs = nowMs;
       this.tail = Buffer.from(`,"time":"${new Date(nowMs).toISOString()}"}`);
@@ -88,17 +89,26 @@ function putWhole(at: number, whole: number): number {
   return end;
 }
 
-function putString(from: number, text: string): number {
-  const length = Math.min(text.length, MAX_REASON_LENGTH);
+/** UTF-8 text as a JSON string. It notes in `sawNonAscii` whether the bytes need a check. */
+function putQuoted(from: number, bytes: Buffer, start: number, end: number): number {
+  const target = out;
   let at = from;
-  out[at++] = QUOTE;
-  for (let i = 0; i < length; i++) {
-    const code = text.charCodeAt(i);
-    if (code < 0x20 || code >= 0x80) return from + out.write(JSON.stringify(text.slice(0, length)), from);
-    if (code === QUOTE || code === BACKSLASH) out[at++] = BACKSLASH;
-    out[at++] = code;
+  let allBits = 0;
+  target[at++] = 0x22;
+  for (let i = start; i < end; i++) {
+    const byte = bytes[i];
+    allBits |= byte;
+    if (byte <= 0x22 || byte === 0x5c) {
+      if (byte < 0x20) {
+        at += target.write(`\\u${byte.toString(16).padStart(4, '0')}`, at, 'latin1');
+        continue;
+      }
+      if (byte >= 0x22) target[at++] = 0x5c;
+    }
+    target[at++] = byte;
   }
-  out[at++] = QUOTE;
+  target[at++] = 0x22;
+  sawNonAscii = allBits >= 0x80;
   return at;
 }
 
@@ -106,21 +116,8 @@ function putMessage(from: number, bytes: Buffer, start: number, end: number): nu
   let stop = Math.min(end, start + MAX_MESSAGE_BYTES);
   // Cut between characters.
   for (let steps = 0; steps < 3 && stop < end && (bytes[stop] & 0xc0) === 0x80; steps++) stop--;
-  let at = from;
-  let allBits = 0;
-  out[at++] = QUOTE;
-  for (let i = start; i < stop; i++) {
-    const byte = bytes[i];
-    allBits |= byte;
-    if (byte < 0x20) {
-      at += out.write(`\\u${byte.toString(16).padStart(4, '0')}`, at, 'latin1');
-      continue;
-    }
-    if (byte === QUOTE || byte === BACKSLASH) out[at++] = BACKSLASH;
-    out[at++] = byte;
-  }
-  out[at++] = QUOTE;
-  if (allBits >= 0x80 && !isUtf8(bytes.subarray(start, stop))) {
+  let at = putQuoted(from, bytes, start, stop);
+  if (sawNonAscii && !isUtf8(bytes.subarray(start, stop))) {
     const lossy = JSON.stringify(bytes.toString('utf8', start, stop));
     at = from + out.write(`${lossy},"message_base64":"${bytes.toString('base64', start, stop)}"`, from);
   }

@@ -19,10 +19,13 @@ export function unusable(reason: string): Rejection {
 export const NOT_UTF8 = unreadable('the record is not UTF-8 text');
 
 const MAX_SHOWN = 80;
+/** Printable ASCII with no quote or backslash, which is spared the cost of `JSON.stringify`. */
+const PLAIN = /^[ !#-[\]-~]*$/;
 
 /** A user's value, short enough for a reason. */
 export function show(value: unknown): string {
   if (typeof value === 'string') {
+    if (value.length <= MAX_SHOWN && PLAIN.test(value)) return `"${value}"`;
     return value.length > MAX_SHOWN ? `${JSON.stringify(value.slice(0, MAX_SHOWN))}...` : JSON.stringify(value);
   }
   if (typeof value !== 'object' || value === null) return String(value);

@@ -20,3 +20,18 @@ export function dayStartMs(year: number, month: number, day: number): number {
   const yearStart = past * 365 + (past >> 2) - ((past / 100) | 0) + ((past / 400) | 0);
   return (yearStart - DAYS_BEFORE_1970 + DAYS_BEFORE_MONTH[month - 1] + (month > 2 ? leapDay : 0) + day - 1) * DAY_MS;
 }
+
+const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
+let lastMinute = NaN;
+let lastMinuteText = '';
+
+/** As `toISOString`, which takes a microsecond. A wrong clock gives times that are close, so the minute is kept. */
+export function isoText(timeMs: number): string {
+  const minute = Math.floor(timeMs / 60_000);
+  if (minute !== lastMinute) {
+    lastMinuteText = new Date(timeMs).toISOString().slice(0, -'00.000Z'.length);
+    lastMinute = minute;
+  }
+  const ms = timeMs - minute * 60_000;
+  return `${lastMinuteText}${TWO_DIGITS[Math.floor(ms / 1000)]}.${String(ms % 1000).padStart(3, '0')}Z`;
+}

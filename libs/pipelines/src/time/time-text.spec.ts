@@ -1,5 +1,5 @@
 import { seededRandom } from '@tideline/commons';
-import { MAX_TIME_MS, MIN_TIME_MS } from './calendar';
+import { isoText, MAX_TIME_MS, MIN_TIME_MS } from './calendar';
 import { IsoTime } from './iso-time';
 import { type DateOrder, dateOrderOf, parseTimeText } from './time-text';
 
@@ -72,7 +72,7 @@ describe('IsoTime', () => {
     for (let i = 0; i < 5000; i++) {
       const timeMs = Math.floor(MIN_TIME_MS + random() * (MAX_TIME_MS - MIN_TIME_MS));
       const text = new Date(timeMs).toISOString();
-      expect([iso.readText(text), iso.wallMs]).toEqual([true, timeMs]);
+      expect([iso.readText(text), iso.wallMs, isoText(timeMs)]).toEqual([true, timeMs, text]);
 
       const varied = text.slice(0, 19) + pick(['', '.1', '.123456']) + pick(['', 'Z', '+01:00', '-0930']);
       const at = Math.floor(random() * varied.length);
