@@ -13,6 +13,7 @@ import { SeenBatches } from './seen-batches';
 import { type AggregationCheckpoint, restoreWindows, timeOrNull } from './task-windows';
 
 const IDLE_AFTER_MS = 5000;
+const WARNING_INTERVAL_MS = 60_000;
 /** How many records pass between looks at whether a commit is due. */
 const RECORDS_PER_LOOK = 64;
 
@@ -33,6 +34,7 @@ export class AggregationTask implements Task {
   /** Long ago at first, so that a task shows its open windows as soon as it has caught up. */
   private refreshedAtMs = 0;
   private earlyHandOvers: number;
+  private warnedAtMs = 0;
 
   constructor(private readonly context: TaskContext) {
     const { pipeline, restored, partition, counts } = context;
@@ -158,7 +160,7 @@ export class AggregationTask implements Task {
     this.handOver.flush();
     this.seenBatches.save(nowMs);
     this.reader.settle(nowMs);
-    this.warnOfEarlyHandOver();
+    this.warnOfEarlyHandOver(nowMs);
     const { bytes: stateBytes, series: openSeries, unshownSeries } = windows.size;
     const watermarkMs = timeOrNull(checkpoint.frontiers.watermarkMs);
     const completeMs = timeOrNull(checkpoint.frontiers.completeMs);
@@ -168,9 +170,14 @@ export class AggregationTask implements Task {
     this.saved = record.toString();
   }
 
-  private warnOfEarlyHandOver(): void {
+  private warnOfEarlyHandOver(nowMs: number): void {
     const { logger, pipeline } = this.context;
-    if (this.checkpoint.counters.earlyHandOvers === this.earlyHandOvers) return;
+    if (
+      this.checkpoint.counters.earlyHandOvers === this.earlyHandOvers ||
+      nowMs - this.warnedAtMs < WARNING_INTERVAL_MS
+    )
+      return;
+    this.warnedAtMs = nowMs;
     this.earlyHandOvers = this.checkpoint.counters.earlyHandOvers;
     logger.warn(
       `open windows met pipelines.${pipeline.name}.maxState, so the oldest went to the reconciler early. Results stay ` +

@@ -7,6 +7,8 @@ import { Publisher, type WindowOutput } from './publisher';
 
 /** Input waits once this many revised results do, which bounds a commit. */
 const MAX_REVISIONS_DUE = 50_000;
+/** No more is shed than it takes: the oldest panes serve only lateness, and those after them windows not yet complete. */
+const SHED_TO_SHARE = 0.9;
 
 export interface WindowCounters {
   counted: number;
@@ -208,8 +210,7 @@ export class OpenWindows {
       const forcedMs = this.shedding ? table.panes[0].lastEndMs : BEFORE_TIME_MS;
       this.completeNext(Math.max(grid.endAtOrBefore(this.at.watermarkMs), forcedMs));
       this.close(Math.max(grid.endAtOrBefore(this.at.watermarkMs - this.spec.latenessMs), forcedMs));
-      // Half, so that the limit is not met again by the next event.
-      this.shedding &&= table.bytes > options.maxBytes / 2;
+      this.shedding &&= table.bytes > options.maxBytes * SHED_TO_SHARE;
       this.setDue();
     }
   }
