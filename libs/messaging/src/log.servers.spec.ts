@@ -43,6 +43,16 @@ describeOnEachLog('the log', (backend) => {
     expect((await f.values(f.input)).map((value) => value?.length)).toEqual([2, MAX_RECORD_BYTES]);
   });
 
+  it('takes a range of bytes as a value', async () => {
+    const f = await fixture();
+    const value = Buffer.from('one two'.padEnd(2 * MAX_RECORD_BYTES));
+    await expect(f.log.append(f.input, [...keyless(1), { key: null, value, start: 4, end: 3 }])).rejects.toThrow(
+      'no bytes',
+    );
+    await f.log.append(f.input, [{ key: 'k', value, start: 4, end: 7 }]);
+    expect(await f.values(f.input)).toEqual(['two']);
+  });
+
   it('gives a repeated append the same batch ids on the same partitions', async () => {
     const f = await fixture(3);
     const beforeMs = Date.now();

@@ -12,6 +12,9 @@ export interface TopicSpec {
 export interface LogRecord {
   key: string | null;
   value: string | Uint8Array;
+  /** For bytes, the part `[start, end)` that is the value. It spares a view for each line of a large body. */
+  start?: number;
+  end?: number;
   /** By default the key's partition; records without a key are spread. */
   partition?: number;
 }

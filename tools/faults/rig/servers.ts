@@ -34,6 +34,8 @@ export class PrivateServers {
   private readonly cassandras = new Map<number, Promise<CassandraCluster>>();
 
   async forNodes(nodes: 1 | 3): Promise<Servers> {
+    // Servers that are restarted all the time would spend most of their CPU in the optimising compiler.
+    process.env.JAVA_TOOL_OPTIONS ??= '-XX:TieredStopAtLevel=1';
     this.kafka ??= startKafka({
       brokers: 3,
       properties: { 'group.min.session.timeout.ms': SESSION_TIMEOUT_MS, 'leader.imbalance.check.interval.seconds': 2 },

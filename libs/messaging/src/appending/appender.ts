@@ -7,7 +7,7 @@ import { BATCH_ID_HEADER, HEADER_BYTES, TRACE_HEADER } from '../batches/format';
 import { partitionOf } from '../batches/partitioner';
 import type { AppendOptions, LogRecord } from '../log';
 import { traceparentOf } from '../tracing';
-import { checkRecord, KEYLESS_RUN, placeOf } from './placement';
+import { checkRecord, KEYLESS_RUN, placeOf, writeRecord } from './placement';
 
 /** What may wait for a topic, beside the flight under way. Beyond it `append` refuses. */
 const MAX_WAITING_BYTES = 64 * 2 ** 20;
@@ -55,7 +55,7 @@ export class Appender {
     const marked = idempotencyKey !== undefined || traceparent !== null;
     const lanes = marked ? new Map<number, Lane>() : flight.lanes;
     records.forEach((record, index) => {
-      laneOf(lanes, placeOf(record, index, firstRun, partitions), flight).writer.add(record.key, record.value);
+      writeRecord(laneOf(lanes, placeOf(record, index, firstRun, partitions), flight).writer, record);
     });
     if (marked) {
       for (const [partition, { writer }] of lanes) {

@@ -1,5 +1,5 @@
 import { InputError } from '@tideline/commons';
-import { sizeOf } from '../batches/batch-writer';
+import { sizeOf, type BatchWriter } from '../batches/batch-writer';
 import { MAX_RECORD_BYTES } from '../batches/format';
 import { partitionOf } from '../batches/partitioner';
 import type { LogRecord } from '../log';
@@ -13,12 +13,20 @@ export function placeOf({ key, partition }: LogRecord, index: number, firstRun: 
   return key === null ? (firstRun + Math.floor(index / KEYLESS_RUN)) % partitions : partitionOf(key, partitions);
 }
 
-export function checkRecord({ key, value, partition }: LogRecord, topic: string, partitions: number): void {
+export function writeRecord(writer: BatchWriter, { key, value, start = 0, end = value.length }: LogRecord): void {
+  if (typeof value === 'string') writer.add(key, value);
+  else writer.addRange(key, value, start, end);
+}
+
+export function checkRecord(record: LogRecord, topic: string, partitions: number): void {
+  const { key, value, partition, start = 0, end = value.length } = record;
+  if (start < 0 || end < start || end > value.length)
+    throw new RangeError(`A value has no bytes from ${start} to ${end}`);
   if (partition !== undefined && !(Number.isInteger(partition) && partition >= 0 && partition < partitions)) {
     throw new InputError(`The topic ${topic} has no partition ${partition}`);
   }
   // No character takes more than three bytes, so most records need no measuring.
-  if (((key?.length ?? 0) + value.length) * 3 <= MAX_RECORD_BYTES) return;
-  const bytes = sizeOf(key ?? '') + sizeOf(value);
+  if (((key?.length ?? 0) + (typeof value === 'string' ? value.length : end - start)) * 3 <= MAX_RECORD_BYTES) return;
+  const bytes = sizeOf(key ?? '') + (typeof value === 'string' ? sizeOf(value) : end - start);
   if (bytes > MAX_RECORD_BYTES) throw new InputError(`A record has ${bytes} bytes; the limit is ${MAX_RECORD_BYTES}`);
 }

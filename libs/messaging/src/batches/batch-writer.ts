@@ -33,7 +33,7 @@ export class BatchWriter implements RecordSink {
     this.buffer[this.at++] = 0;
   }
 
-  addRange(key: Uint8Array | null, bytes: Uint8Array, start: number, end: number): void {
+  addRange(key: Field, bytes: Uint8Array, start: number, end: number): void {
     if (start < 0 || end < start || end > bytes.length) throw new RangeError(`No bytes from ${start} to ${end}`);
     const keyBytes = sizeOf(key);
     this.begin(keyBytes, end - start);
@@ -86,8 +86,16 @@ export class BatchWriter implements RecordSink {
 
   private field(field: Field, bytes: number): void {
     this.at = writeVarint(this.buffer, this.at, bytes);
-    if (typeof field === 'string') this.at += this.buffer.write(field, this.at, bytes);
+    if (typeof field === 'string') this.text(field, bytes);
     else if (field !== null) this.copy(field, 0, bytes);
+  }
+
+  private text(text: string, bytes: number): void {
+    const { buffer, at } = this;
+    if (bytes === text.length && bytes <= SHORT_COPY_BYTES)
+      for (let i = 0; i < bytes; i++) buffer[at + i] = text.charCodeAt(i);
+    else buffer.write(text, at, bytes);
+    this.at = at + bytes;
   }
 
   private copy(bytes: Uint8Array, start: number, end: number): void {
@@ -117,7 +125,10 @@ export function withHeaders(batch: Buffer, headers: Record<string, string>): Buf
 
 /** -1 for null, as the format has it. */
 export function sizeOf(field: Field): number {
-  return field === null ? -1 : typeof field === 'string' ? Buffer.byteLength(field) : field.length;
+  if (typeof field !== 'string') return field === null ? -1 : field.length;
+  let seen = field.length > SHORT_COPY_BYTES ? 0x80 : 0;
+  for (let i = 0; i < field.length && seen < 0x80; i++) seen |= field.charCodeAt(i);
+  return seen < 0x80 ? field.length : Buffer.byteLength(field);
 }
 
 function varintBytes(value: number): number {

@@ -1,6 +1,6 @@
 import type { Logger } from '@tideline/commons';
 import type { AtomicWriter } from '../appending/atomic-writer';
-import { checkRecord, placeOf } from '../appending/placement';
+import { checkRecord, placeOf, writeRecord } from '../appending/placement';
 import { TaskOutbox } from '../runner/task-outbox';
 import { scopeOf } from '../waiting';
 import { Cluster } from './client/cluster';
@@ -31,7 +31,7 @@ export async function openKafkaAtomicWriter(
         const { length: partitions } = await cluster.persist(life.signal, () => partitionsOf(cluster, topic));
         records.forEach((record, index) => {
           checkRecord(record, topic, partitions);
-          outbox.to(topic, placeOf(record, index, commits, partitions)).add(record.key, record.value);
+          writeRecord(outbox.to(topic, placeOf(record, index, commits, partitions)), record);
         });
       }
       commits++;

@@ -1,7 +1,6 @@
 import type { Write } from '../backend';
 import { BatchWriter, withHeaders } from '../batches/batch-writer';
 import { TRACE_HEADER } from '../batches/format';
-import type { RecordSink } from '../records';
 import type { Outbox } from '../stage';
 
 const FULL_BYTES = 4 * 2 ** 20;
@@ -16,7 +15,7 @@ export class TaskOutbox implements Outbox {
     return this.tally.bytes >= FULL_BYTES;
   }
 
-  to(topic: string, partition: number): RecordSink {
+  to(topic: string, partition: number): BatchWriter {
     let writers = this.writers.get(topic);
     if (!writers) this.writers.set(topic, (writers = new Map()));
     let writer = writers.get(partition);
