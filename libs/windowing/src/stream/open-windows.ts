@@ -161,6 +161,8 @@ export class OpenWindows {
   save(): Frontiers {
     this.publisher.publishRevised(this.at.closedMs, this.at.completeMs);
     this.journal.flush();
+    // The journals' events have only now been counted against the limit.
+    this.move();
     this.at.sequence = this.journal.sequence;
     return this.at;
   }
