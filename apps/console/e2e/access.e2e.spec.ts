@@ -1,12 +1,10 @@
 import { describeIf, findProgram, startTenant, type TestTenant } from '@tideline/testing';
 import type { Page } from 'playwright-core';
-import { BROWSER_NAMES, dropFile, flawsOf, Visitor } from './browser';
+import { BROWSER_NAMES, dropFile, flawsOf, shows, Visitor } from './browser';
 
 const browserPath = findProgram(...BROWSER_NAMES);
 const [READ_KEY, WRITE_KEY, ADMIN_KEY] = ['read', 'write', 'admin'].map((scope) => `${scope}-key-of-the-console-spec`);
 const READING = '{"deviceId":"one","timestamp":"2024-01-05T10:00:00Z","cpuUsage":7}';
-
-const shows = (page: Page, text: string | RegExp): Promise<void> => page.getByText(text).first().waitFor();
 
 async function enterKey(page: Page, key: string): Promise<void> {
   await page.locator('[name=key]').fill(key);

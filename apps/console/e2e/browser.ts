@@ -89,3 +89,7 @@ export async function dropFile(page: Page, selector: string, name: string, text:
   await page.dispatchEvent('main', 'dragover', { dataTransfer });
   await page.dispatchEvent(selector, 'drop', { dataTransfer });
 }
+
+export function shows(page: Page, text: string | RegExp): Promise<void> {
+  return page.getByText(text).first().waitFor();
+}

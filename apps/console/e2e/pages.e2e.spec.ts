@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describeIf, eventually, findProgram, startTenant, type TestTenant } from '@tideline/testing';
 import type { Page } from 'playwright-core';
-import { BROWSER_NAMES, dropFile, flawsOf, PHONE, Visitor } from './browser';
+import { BROWSER_NAMES, dropFile, flawsOf, PHONE, shows, Visitor } from './browser';
 
 const browserPath = findProgram(...BROWSER_NAMES);
 const HOSTILE = `<img src=x onerror=alert(1)>"'&key=a#/?%zz ${'w'.repeat(200)}`;
@@ -28,7 +28,6 @@ const trips = Array.from({ length: 60 }, (_, minute) => ({
 }));
 
 const textOf = (page: Page, selector: string): Promise<string> => page.locator(selector).first().innerText();
-const shows = (page: Page, text: string | RegExp): Promise<void> => page.getByText(text).first().waitFor();
 const press = (page: Page, name: string): Promise<void> =>
   page.getByRole('button', { name, exact: true }).first().click();
 
@@ -87,6 +86,8 @@ describeIf(browserPath !== undefined, 'chromium on the PATH')('the console of a 
     await shows(page, '3 windows');
     await page.getByText('Every window as a table').click();
     await page.getByRole('row', { name: /each event once 42 60 60/ }).waitFor();
+    await press(page, 'Earlier');
+    await shows(page, '3 windows, Jan 5, 2024, 10:03 – 10:10');
     await press(page, 'Earlier window');
     await shows(page, '10:33 – 10:38');
   });

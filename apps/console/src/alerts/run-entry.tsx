@@ -1,9 +1,10 @@
 import type { ReactElement } from 'react';
+import { apiKey } from '../api/client';
 import { DownloadButton } from '../reports/download-button';
 import { linkTo } from '../route';
-import { plural } from '../ui/format';
-import { Badge, type Tone } from '../ui/layout';
-import { formatTime, iso } from '../ui/time';
+import { formatNumber, plural } from '../ui/format';
+import { Badge, toneOf } from '../ui/layout';
+import { formatSpan, formatTime, iso } from '../ui/time';
 
 /** How many window lengths of its series to show on each side of an alert. */
 const LENGTHS_AROUND = 6;
@@ -12,6 +13,7 @@ interface Alert {
   pipeline: string;
   key: string | null;
   message: string;
+  values: Record<string, number | null>;
   windowStart: string;
   windowEnd: string;
 }
@@ -26,22 +28,20 @@ export interface Run {
   report: { name: string; format: string } | null;
 }
 
-export function toneOf(status: string): Tone {
-  if (['succeeded', 'complete'].includes(status)) return 'good';
-  if (status === 'failed') return 'bad';
-  return ['retrying', 'stopped'].includes(status) ? 'warning' : 'plain';
-}
-
 export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }: { run: Run }): ReactElement {
+  const reportPath = `v1/workflows/${encodeURIComponent(id)}/report`;
   return (
     <li>
       <div className="row apart">
-        <strong>{name}</strong>
+        <span className="row">
+          <strong>{alert?.message ?? name}</strong>
+          {alert && <code className="note">{name}</code>}
+        </span>
         <time className="note" dateTime={createdAt}>
           {formatTime(createdAt)}
         </time>
       </div>
-      {alert && <p>{alert.message}</p>}
+      {alert && <p className="note">{describeWindow(alert)}</p>}
       <div className="row apart">
         <span className="row">
           {steps.map((step) => (
@@ -57,11 +57,13 @@ export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }:
               See the windows
             </a>
           )}
+          {report?.format === 'html' && apiKey.get() === null && (
+            <a className="button" href={reportPath} target="_blank" rel="noreferrer">
+              Open the report
+            </a>
+          )}
           {report && (
-            <DownloadButton
-              path={`v1/workflows/${encodeURIComponent(id)}/report`}
-              fileName={`${report.name}-${createdAt.slice(0, 10)}.${report.format}`}
-            >
+            <DownloadButton path={reportPath} fileName={`${report.name}-${createdAt.slice(0, 10)}.${report.format}`}>
               Report
             </DownloadButton>
           )}
@@ -73,6 +75,11 @@ export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }:
       )}
     </li>
   );
+}
+
+function describeWindow({ windowStart, windowEnd, values }: Alert): string {
+  const figures = Object.entries(values).map(([name, value]) => `${name} ${formatNumber(value)}`);
+  return [formatSpan(windowStart, windowEnd), ...figures].join(' · ');
 }
 
 function chartLink({ pipeline, key, windowStart, windowEnd }: Alert): string {

@@ -1,15 +1,13 @@
 import type { ReactElement } from 'react';
 import { figureOf, type Status } from '../api/types';
 import { formatNumber } from '../ui/format';
-import { Badge, type Tone } from '../ui/layout';
+import { Badge, toneOf } from '../ui/layout';
 import { formatSpan } from '../ui/time';
 import { Tip } from './frame';
 import type { WindowPoint } from './window-points';
 
-const TONES: Record<Status, Tone> = { partial: 'plain', complete: 'good', corrected: 'corrected' };
-
 export function StatusBadge({ status }: { status: Status }): ReactElement {
-  return <Badge tone={TONES[status]}>{status}</Badge>;
+  return <Badge tone={toneOf(status)}>{status}</Badge>;
 }
 
 /** A ring for a partial window and a diamond for a corrected one: shapes, so that colour is not needed. */

@@ -1,9 +1,8 @@
 import type { ReactElement } from 'react';
-import { toneOf } from '../alerts/run-entry';
 import type { List } from '../api/types';
 import { LIVE_REFRESH_MS, SLOW_REFRESH_MS, useApi } from '../api/use-api';
 import { formatNumber, plural } from '../ui/format';
-import { Badge, Card, Page, Table } from '../ui/layout';
+import { Badge, Card, Page, Table, toneOf } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { formatTime } from '../ui/time';
 

@@ -18,7 +18,10 @@ const RECENT_WINDOWS = 48;
 
 export function OverviewPage({ pipelines }: { pipelines: readonly Pipeline[] }): ReactElement {
   return (
-    <Page title="Overview" note="Every pipeline, over all replicas. Drop a file anywhere to send it.">
+    <Page
+      title="Overview"
+      note="Open a pipeline to watch late events correct its past, or drop a file anywhere to send it."
+    >
       {pipelines.map((pipeline) => (
         <PipelineCard key={pipeline.name} pipeline={pipeline} />
       ))}

@@ -25,7 +25,13 @@ export function ThroughputChart({ samples }: { samples: readonly Sample[] }): Re
           minTickGap={40}
         />
         <YAxis {...VALUE_AXIS} tickCount={3} domain={[0, samples.some(({ rate }) => rate) ? 'auto' : 1]} />
-        <Area className="rate" dataKey="rate" type="monotone" isAnimationActive={false} />
+        <Area
+          className="rate"
+          dataKey="rate"
+          type="monotone"
+          dot={samples.length < 4 && { className: 'mark-dot' }}
+          isAnimationActive={false}
+        />
         <Tooltip
           isAnimationActive={false}
           content={({ payload: [point], label }) =>

@@ -1,6 +1,6 @@
 import type { WindowResult } from '../api/types';
 
-const MAX_CORRECTIONS = 6;
+const MAX_CORRECTIONS = 3;
 const MAX_LISTED_ENDS = 1000;
 /** One burst of too-late events is often folded in over a few commits. */
 const BURST_MS = 10_000;

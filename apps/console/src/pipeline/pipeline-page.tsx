@@ -33,6 +33,7 @@ export function PipelinePage({ pipeline }: { pipeline: Pipeline }): ReactElement
           {(data) => <StatsFigures pipeline={pipeline} stats={data} />}
         </Loaded>
       </div>
+      <CorrectionsCard pipeline={pipeline} stats={stats.data} chosenKey={key} />
       <div className={isKeyed ? 'with-aside' : 'stack'}>
         {isKeyed && key === null ? (
           <Card title="Windows">
@@ -45,7 +46,6 @@ export function PipelinePage({ pipeline }: { pipeline: Pipeline }): ReactElement
         )}
         {isKeyed && <TopCard pipeline={pipeline} top={top} size={size} chosenKey={key} />}
       </div>
-      {stats.data && <CorrectionsCard pipeline={pipeline} stats={stats.data} chosenKey={key} />}
     </Page>
   );
 }

@@ -1,9 +1,12 @@
 import { type ReactElement, useMemo, useState } from 'react';
-import type { Pipeline } from '../api/types';
+import { pipelinePath } from '../api/client';
+import type { List, Pipeline, WindowResult } from '../api/types';
+import { useApi } from '../api/use-api';
 import { go, linkWith, timeParam, useRoute } from '../route';
 import { Choices, Dialog, fieldText } from '../ui/controls';
+import { Icon } from '../ui/icon';
 import { Failure } from '../ui/states';
-import { iso, localOffsetMs, TIME_ZONE } from '../ui/time';
+import { formatTime, iso, localOffsetMs, TIME_ZONE } from '../ui/time';
 import { presetsFor, type Range } from './range';
 
 const CUSTOM = 'custom';
@@ -20,15 +23,36 @@ export function useRange({ window }: Pipeline): Range {
   );
 }
 
-/** `newestMs` is where a custom range is proposed to end. */
-export function RangePicker({ pipeline, newestMs }: { pipeline: Pipeline; newestMs?: number }): ReactElement {
+interface RangePickerProps {
+  pipeline: Pipeline;
+  seriesKey: string | null;
+  /** The end of the last window on the chart. */
+  newestMs?: number;
+}
+
+export function RangePicker({ pipeline, seriesKey, newestMs }: RangePickerProps): ReactElement {
   const range = useRange(pipeline);
   const { presets } = presetsFor(pipeline.window.slideMs);
   const [isAsking, setAsking] = useState(false);
   const toMs = 'toMs' in range ? range.toMs : (newestMs ?? Date.now());
   const fromMs = 'toMs' in range ? range.fromMs : toMs - range.lastMs;
+  // A step back goes to the next windows that exist, so that a file from years ago is a few presses away.
+  const earlierPath = pipelinePath(pipeline.name, 'windows', { key: seriesKey, to: iso(fromMs), limit: 1 });
+  const earlier = useApi<List<WindowResult>>('toMs' in range || newestMs !== undefined ? earlierPath : null).data
+    ?.items[0];
+  const stepBack = (endMs: number): void =>
+    go(linkWith({ from: iso(endMs - (toMs - fromMs)), to: iso(endMs), last: null }));
   return (
     <>
+      {earlier && (
+        <button
+          className="quiet"
+          title={`Back to ${formatTime(earlier.windowEnd)}`}
+          onClick={() => stepBack(Date.parse(earlier.windowEnd))}
+        >
+          <Icon name="left" /> Earlier
+        </button>
+      )}
       <Choices
         label="Range"
         choices={[...presets, { value: CUSTOM, label: 'Custom' }]}

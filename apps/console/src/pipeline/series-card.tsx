@@ -39,7 +39,7 @@ export function SeriesCard({ pipeline, seriesKey }: { pipeline: Pipeline; series
     <Card
       title={seriesKey === '' ? 'The empty key' : (seriesKey ?? 'All events')}
       note={<SeriesNote windows={held} isLive={series.isLive} />}
-      actions={<RangePicker pipeline={pipeline} newestMs={held.at(-1)?.endMs} />}
+      actions={<RangePicker pipeline={pipeline} seriesKey={seriesKey} newestMs={held.at(-1)?.endMs} />}
     >
       <Loaded from={series} height={380}>
         {(windows) =>

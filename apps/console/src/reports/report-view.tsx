@@ -23,16 +23,20 @@ export function ReportView({ report }: { report: Report }): ReactElement {
         </dl>
       </div>
       <div className="halves">
-        {report.sections.map((section) => (
-          <SectionCard key={section.name} section={section} />
-        ))}
+        {/* A section of one row makes no chart, and goes to the end. */}
+        {report.sections
+          .toSorted((a, b) => Number(a.rows.length < 2) - Number(b.rows.length < 2))
+          .map((section) => (
+            <SectionCard key={section.name} section={section} />
+          ))}
       </div>
     </>
   );
 }
 
 function SectionCard({ section }: { section: Section }): ReactElement {
-  const { title, note, chart, columns, rows } = section;
+  const { title, note, columns, rows } = section;
+  const chart = rows.length > 1 ? section.chart : undefined;
   const [wantsTable, setWantsTable] = useState(false);
   const toggle = (
     <button

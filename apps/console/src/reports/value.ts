@@ -4,17 +4,22 @@ import type { Column, ReportValue } from './report';
 
 /** Reports mark a column of ISO times with this unit. */
 const TIME = 'time';
+const DOLLARS = '$';
 
+const dollars = new Intl.NumberFormat(undefined, { style: 'currency', currency: 'USD' });
+
+/** The unit, unless the formatted value shows it already. */
 export function unitOf({ unit }: Column): string | undefined {
-  return unit === TIME ? undefined : unit;
+  return unit === TIME || unit === DOLLARS ? undefined : unit;
 }
 
 export function columnLabel(column: Column): string {
-  const unit = unitOf(column);
-  return unit ? `${column.label} (${unit})` : column.label;
+  const { unit } = column;
+  return unit && unit !== TIME ? `${column.label} (${unit})` : column.label;
 }
 
 export function formatValue(value: ReportValue | undefined, { unit }: Column): string {
+  if (typeof value === 'number' && unit === DOLLARS) return dollars.format(value);
   if (typeof value !== 'string') return formatNumber(value);
   return unit === TIME ? formatTime(value) : value;
 }

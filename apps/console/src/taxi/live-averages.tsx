@@ -27,7 +27,7 @@ export function LiveAverages({ pipeline, seriesKey }: { pipeline: Pipeline; seri
     <Card
       title={seriesKey ? `Live averages for ${seriesKey}` : 'Live averages'}
       note={<SeriesNote windows={held} isLive={series.isLive} />}
-      actions={<RangePicker pipeline={pipeline} newestMs={held.at(-1)?.endMs} />}
+      actions={<RangePicker pipeline={pipeline} seriesKey={seriesKey} newestMs={held.at(-1)?.endMs} />}
     >
       <Loaded from={series} height={360}>
         {(windows) => (windows.length === 0 ? nothing : <Averages pipeline={pipeline} windows={windows} />)}

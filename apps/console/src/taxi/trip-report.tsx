@@ -21,7 +21,7 @@ export function TripReport(): ReactElement {
   const { value, days } = PERIODS.find((period) => period.value === asked) ?? PERIODS[0];
   const from = days && iso(Math.floor(Date.now() / HOUR_MS) * HOUR_MS - days * DAY_MS);
   const pathFor = (format: string): string => `v1/reports/trips${queryString({ format, from })}`;
-  // A report scans every trip of its period. So it has no time limit, and is made again only on request.
+  // A report scans every trip of its period. So it has no time limit, and is not repeated in the background.
   const report = useLoading<Report>(pathFor('json'), async (path) => (await request(path)).json(), {
     revalidateOnFocus: false,
     shouldRetryOnError: false,

@@ -41,6 +41,14 @@ export function Card({ title, note, actions, children }: Frame): ReactElement {
 
 export type Tone = 'good' | 'warning' | 'bad' | 'corrected' | 'plain';
 
+/** For the status of a window, a workflow's step or a job. */
+export function toneOf(status: string): Tone {
+  if (['succeeded', 'complete'].includes(status)) return 'good';
+  if (['retrying', 'stopped'].includes(status)) return 'warning';
+  if (status === 'failed') return 'bad';
+  return status === 'corrected' ? 'corrected' : 'plain';
+}
+
 interface FigureProps {
   label: ReactNode;
   value: ReactNode;
