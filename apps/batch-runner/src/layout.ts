@@ -66,6 +66,7 @@ export async function partitionsOf(log: Log, topic: string): Promise<number> {
 async function followInput(log: Log, stage: StatefulStage): Promise<void> {
   const [wanted, present] = [await partitionsOf(log, stage.inputs[0]), await partitionsOf(log, stage.stateTopic)];
   if (present >= wanted) return;
-  await log.growTopic(stage.stateTopic, wanted);
   for (let partition = 0; partition < present; partition++) await log.rewriteState(stage, partition, () => undefined);
+  // Last, so that after a crash the next migration finds the work unfinished.
+  await log.growTopic(stage.stateTopic, wanted);
 }

@@ -44,6 +44,8 @@ export interface Content {
 export interface Report extends Content {
   name: string;
   kind: ReportKind;
+  /** The alert that it was made for, in words. */
+  cause: string | null;
   pipeline: string;
   key: string | null;
   timezone: string;

@@ -19,6 +19,7 @@ export function reportOf(request: ReportRequest, content: Content): Report {
     name: request.name,
     kind: request.kind,
     title: request.title ?? content.title,
+    cause: null,
     pipeline: request.pipeline.name,
     key: request.key ?? null,
     timezone: request.pipeline.settings.timezone,

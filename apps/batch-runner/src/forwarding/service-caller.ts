@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { backoffMs, messageOf, UnavailableError } from '@tideline/commons';
+import { MAX_NESTING } from '@tideline/pipelines';
 import { RefusedError, RestClient } from '@tideline/rest-client';
 import type { Forwarding } from '../plan';
 import { secretFrom } from '../tasks/secrets';
@@ -64,10 +65,15 @@ export class ServiceCaller {
 function parseAnswer(text: string): unknown {
   try {
     const answer: unknown = text === '' ? null : JSON.parse(text);
-    // Nesting that is too deep to write must fail the batch here, and not the task each time it publishes it.
-    JSON.stringify([[answer]]);
+    // What is too deep to write again must fail the batch here, and not the task each time it publishes it.
+    if (isDeeperThan(MAX_NESTING, answer)) throw new Error(`it is nested more than ${MAX_NESTING} deep`);
     return answer;
   } catch (error) {
     throw new RefusedError(`the answer is not usable JSON: ${messageOf(error)}`);
   }
+}
+
+function isDeeperThan(levels: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((member) => isDeeperThan(levels - 1, member));
 }

@@ -45,13 +45,14 @@ export function judge(history: History, endMs: number, holds: boolean, timing: T
   history.alerted.push([firstMs, lastMs, endMs]);
   history.alerted.sort((a, b) => a[0] - b[0]);
   const forgotten = history.alerted.splice(0, history.alerted.length - MAX_SPANS);
-  history.floorMs = floorAfter({ ...history, alerted: forgotten });
+  history.floorMs = floorAfter({ ...history, alerted: forgotten }, coolDownMs);
   return true;
 }
 
 /** The floor that stands in for a history once it is forgotten. */
-export function floorAfter({ alerted, floorMs }: History): number | undefined {
-  return alerted.length === 0 ? floorMs : Math.max(floorMs ?? -Infinity, ...alerted.map(([, lastMs]) => lastMs));
+export function floorAfter({ alerted, floorMs }: History, coolDownMs = 0): number | undefined {
+  const endsMs = alerted.map(([, lastMs, firedMs]) => Math.max(lastMs, firedMs + coolDownMs - 1));
+  return endsMs.length === 0 ? floorMs : Math.max(floorMs ?? -Infinity, ...endsMs);
 }
 
 function without(span: Span, endMs: number, slideMs: number): Span[] {

@@ -53,6 +53,7 @@ export class RuleMemory {
 
   private dropOldest(): void {
     const [[series, history]] = this.histories.entries;
+    // Its cool-down is dropped with it: that must not silence other series.
     const floorMs = floorAfter(history) ?? -Infinity;
     if (floorMs > (this.floor.entries.get(FLOOR) ?? -Infinity)) this.floor.set(FLOOR, floorMs);
     this.histories.delete(series);

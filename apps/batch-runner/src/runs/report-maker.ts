@@ -36,7 +36,8 @@ export class ReportMaker {
       : { to: timeOfRunId(id) };
     const request = resolveReport(this.platform, name, options);
     if (alert) await this.untilStored(alert, signal);
-    const body = await bodyOf(await runReport(tables, request, signal), format);
+    const cause = alert && `Alert ${alert.rule} for ${alert.message}`;
+    const body = await bodyOf({ ...(await runReport(tables, request, signal)), cause }, format);
     const objectName = `${config.tenant}/${name}/${id}.${format}`;
     await this.store?.put(objectName, body, MEDIA_TYPES[format]);
     const sha256 = await new ReportCopies(tables).put(id, body);

@@ -66,9 +66,9 @@ function figuresOf({ all, byHour, medianDistanceKm }: TripTotals, days: [number,
 }
 
 function hourOfDay({ all, byHour }: TripTotals): Section {
+  const counts = byHour.map(({ trips }) => trips);
   const rows = byHour.map(({ trips, averageFare }, hour) => {
-    const [before, after] = [23, 1].map((step) => byHour[(hour + step) % 24].trips);
-    const turn = trips > Math.max(before, after) ? 'peak' : trips < Math.min(before, after) ? 'valley' : null;
+    const turn = turnAt(counts, hour);
     return { hour: hourName(hour), trips, share: (100 * trips) / all.trips, averageFare, turn };
   });
   const list = (turn: string): string =>
@@ -81,6 +81,14 @@ function hourOfDay({ all, byHour }: TripTotals): Section {
     chart: { type: 'bar', x: 'hour', y: ['trips'] },
     rows,
   };
+}
+
+/** An hour above or below both of its neighbours, around the clock. Equal hours in a row count as their first. */
+function turnAt(counts: readonly number[], hour: number): 'peak' | 'valley' | null {
+  const trips = counts[hour];
+  const others = [...counts.slice(hour + 1), ...counts.slice(0, hour)];
+  const [before, after] = [others[others.length - 1], others.find((count) => count !== trips) ?? trips];
+  return trips > Math.max(before, after) ? 'peak' : trips < Math.min(before, after) ? 'valley' : null;
 }
 
 function distribution(name: string, title: string, note: string, bins: string[], counts: number[]): Section {
@@ -133,7 +141,9 @@ function paymentTypes({ all, byPaymentType }: TripTotals): Section {
     note: 'As shares of all trips.',
     columns: [{ name: 'paymentType', label: 'Payment' }, TRIPS, SHARE, FARE, TIP],
     chart: { type: 'bar', x: 'paymentType', y: ['share'] },
-    rows: rows.filter(({ trips }) => trips > 0).sort((a, b) => b.trips - a.trips),
+    rows: rows
+      .filter(({ trips }) => trips > 0)
+      .sort((a, b) => b.trips - a.trips || (a.paymentType < b.paymentType ? -1 : 1)),
   };
 }
 

@@ -37,6 +37,7 @@ export const reportSchema = z.object({
   name: z.string(),
   kind: z.enum(REPORT_KINDS),
   title: z.string(),
+  cause: z.string().nullable().describe('In a stored report, the alert that it was made for.'),
   pipeline: z.string(),
   key: z.string().nullable(),
   timezone: z.string(),

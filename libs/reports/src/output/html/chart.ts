@@ -1,13 +1,12 @@
 import type { Chart, Column, Row, Section } from '../../report';
+import { barLabels, textWidth, timeLabels } from './labels';
 import { roundTicks, timePlaces } from './scales';
 import { escaped, type ValueWriter } from './text';
 
 const HEIGHT = 250;
-const MARGIN = { left: 50, right: 14, top: 12, bottom: 26 };
-const CHARACTER_WIDTH = 6.2;
+const MARGIN = { left: 50, right: 14, top: 12, bottom: 34 };
 const MAX_BARS = 40;
 const MAX_BAR_WIDTH = 64;
-const MAX_LABEL_LENGTH = 16;
 const MAX_DOTS = 32;
 
 /** A section's chart as SVG, with no script. Pointing at a row shows its values. */
@@ -55,7 +54,7 @@ export class ChartDrawing {
     return (
       `<p class="legend">${legend.join('')}</p>` +
       `<svg viewBox="0 0 ${this.width} ${HEIGHT}" role="img" aria-label="${escaped(title)}">` +
-      `${this.grid()}${this.labels()}${(chart.type === 'bar' ? marks : marks.reverse()).join('')}${this.hints()}</svg>`
+      `${this.grid()}${this.labels()}${(this.ys.length > 2 ? marks.reverse() : marks).join('')}${this.hints()}</svg>`
     );
   }
 
@@ -72,18 +71,15 @@ export class ChartDrawing {
     return lines.join('');
   }
 
-  /** As many as fit without touching. */
   private labels(): string {
-    const texts = this.rows.map((row) => shortened(this.writer.value(row[this.x.name], this.x.unit)));
-    let freeFrom = 0;
-    const labels = texts.map((text, i) => {
-      const [{ x }, half] = [this.places[i], (text.length * CHARACTER_WIDTH) / 2];
-      const middle = round(Math.min(Math.max(x, half), this.width - half));
-      if (middle - half < freeFrom) return '';
-      freeFrom = middle + half + (this.section.chart.type === 'bar' ? 2 : 28);
-      return `<text x="${middle}" y="${HEIGHT - 7}" text-anchor="middle">${escaped(text)}</text>`;
-    });
-    return labels.join('');
+    const texts = this.rows.map((row) => this.writer.value(row[this.x.name], this.x.unit));
+    const xs = this.places.map(({ x }) => x);
+    const labels = this.section.chart.type === 'bar' ? barLabels(texts, xs, this.plotWidth) : timeLabels(texts, xs);
+    const lineAt = (x: number, line: string, i: number): string => {
+      const middle = round(Math.min(x, this.width - textWidth(line) / 2));
+      return `<text x="${middle}" y="${HEIGHT - MARGIN.bottom + 16 + 13 * i}" text-anchor="middle">${escaped(line)}</text>`;
+    };
+    return labels.flatMap(({ x, lines }) => lines.map((line, i) => lineAt(x, line, i))).join('');
   }
 
   private bars({ name }: Column): string {
@@ -99,7 +95,7 @@ export class ChartDrawing {
 
   private line({ name }: Column, index: number): string {
     const has = (i: number): boolean => typeof this.rows[i]?.[name] === 'number';
-    const joined = (i: number): boolean => has(i - 1) && has(i) && !this.places[i].afterGap;
+    const joined = (i: number): boolean => has(i - 1) && has(i) && (name === 'trend' || !this.places[i].afterGap);
     let [path, dots] = ['', ''];
     for (const [i, row] of this.rows.entries()) {
       if (!has(i)) continue;
@@ -108,7 +104,7 @@ export class ChartDrawing {
       const isAlone = !joined(i) && !joined(i + 1);
       if (isAlone || (index === 0 && this.rows.length <= MAX_DOTS)) dots += `<circle cx="${x}" cy="${y}" r="3"/>`;
     }
-    return `<g class="line s${index}"><path d="${path}"/>${dots}</g>`;
+    return `<g class="line s${index}${index === 0 && this.rows.length < this.width / 4 ? ' bold' : ''}"><path d="${path}"/>${dots}</g>`;
   }
 
   private hints(): string {
@@ -124,11 +120,6 @@ export class ChartDrawing {
     });
     return `<g class="hints">${hints.join('')}</g>`;
   }
-}
-
-function shortened(text: string): string {
-  const characters = [...text];
-  return characters.length > MAX_LABEL_LENGTH ? `${characters.slice(0, MAX_LABEL_LENGTH - 1).join('')}…` : text;
 }
 
 function round(value: number): number {

@@ -8,6 +8,7 @@ import { escaped, ValueWriter } from './text';
 export const PAGE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
 
 const MAX_TABLE_ROWS = 1000;
+const MAX_FIGURES_ACROSS = 7;
 const CHART_WIDTHS = { half: 540, wide: 1120 };
 
 /** A page that needs no other file. */
@@ -16,12 +17,14 @@ export async function* htmlText(report: Report): AsyncGenerator<string> {
   const figures = report.figures.map(({ label, value, unit }) => {
     return `<div><dt>${escaped(label)}</dt><dd>${escaped(writer.value(value, unit))}</dd></div>`;
   });
+  const across = Math.ceil(figures.length / Math.ceil(figures.length / MAX_FIGURES_ACROSS));
+  const cause = report.cause === null ? '' : `<p class="cause">${escaped(report.cause)}</p>`;
   yield `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="${PAGE_POLICY}">
 <meta name="viewport" content="width=device-width,initial-scale=1"><title>${escaped(report.title)}</title>
 <style>${STYLE}</style></head><body>
-<header><p class="brand">Tideline report</p><h1>${escaped(report.title)}</h1><p>${escaped(scopeOf(report, writer))}</p></header>
-${figures.length > 0 ? `<dl>${figures.join('')}</dl>` : ''}<main>\n`;
+<header><p class="brand">Tideline report</p><h1>${escaped(report.title)}</h1><p>${escaped(scopeOf(report, writer))}</p>${cause}</header>
+${figures.length > 0 ? `<dl style="--across:${across}">${figures.join('')}</dl>` : ''}<main>\n`;
   for (const [index, section] of report.sections.entries()) {
     // Trip sections go two abreast, and an odd one at the end fills its row.
     const isWide = report.kind !== 'trips' || (index % 2 === 0 && index === report.sections.length - 1);

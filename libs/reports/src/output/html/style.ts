@@ -9,9 +9,10 @@ font:15px/1.45 system-ui,sans-serif;font-variant-numeric:tabular-nums}
 h1{margin:0;font-size:28px;letter-spacing:-.02em;overflow-wrap:anywhere}
 h2{margin:0;font-size:17px}
 p{margin:2px 0 0;color:var(--soft);font-size:13.5px}
+.cause{margin-top:14px;padding:10px 14px;border-left:3px solid var(--c1);background:var(--card);color:var(--ink);overflow-wrap:anywhere}
 .brand{color:var(--c0);font-size:12px;font-weight:700;letter-spacing:.1em;text-transform:uppercase}
 dl{display:flex;flex-wrap:wrap;gap:12px;margin:22px 0 0}
-dl div{flex:1 1 140px}
+dl div{flex:1 1 max(140px,100%/var(--across) - 12px)}
 dl div,section{min-width:0;padding:16px 18px;background:var(--card);border:1px solid var(--rule);border-radius:10px}
 dt{color:var(--soft);font-size:13px}
 dd{margin:0;font-size:22px;font-weight:600}
@@ -27,8 +28,8 @@ svg{display:block;width:100%;min-width:460px}
 text{fill:var(--soft);font-size:11px}
 .grid{stroke:var(--rule)}
 .bars,circle{fill:var(--c)}
-.line path{fill:none;stroke:var(--c);stroke-width:1.5;stroke-linejoin:round}
-.line.s0 path{stroke-width:2.2}
+.line path{fill:none;stroke:var(--c);stroke-width:1.3;stroke-linejoin:round}
+.bold path{stroke-width:2.2}
 .hints rect{fill:var(--ink);opacity:0}
 .hints rect:hover{opacity:.08}
 summary{margin-top:8px;color:var(--c0);font-size:13px;cursor:pointer}

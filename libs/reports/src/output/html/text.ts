@@ -27,7 +27,8 @@ export class ValueWriter {
   }
 
   tick(value: number, unit?: Unit): string {
-    return withUnit(value, compact.format(Math.abs(value)), unit === '$' || unit === '%' ? unit : undefined);
+    const digits = unit === '$' && !Number.isInteger(value) ? twoPlaces : compact;
+    return withUnit(value, digits.format(Math.abs(value)), unit === '$' || unit === '%' ? unit : undefined);
   }
 
   /** Local time, with seconds only where there are any. */
