@@ -78,7 +78,7 @@ for (const backEnd of ['embedded', 'cluster'] as const) {
         service.answer = () => undefined;
         const headers = { 'content-type': 'application/json', 'idempotency-key': 'once' };
         const body = JSON.stringify([...EVENTS, { deviceId: 'broken' }]);
-        for (const _ of [1, 2])
+        for (let sent = 0; sent < 2; sent++)
           await fetch(`${tenant.ingestionUrl}/v1/pipelines/cpu/events`, { method: 'POST', headers, body });
         expect(await testing.drainedStats(tenant, 'cpu', EVENTS.length + 1)).toMatchObject({ counted: EVENTS.length });
         await eventually(() => service.calls.length > 0);

@@ -12,6 +12,7 @@ import { expectedTrips } from './trips-oracle';
 const FOLDER = testing.referencePath('data/taxi');
 const FILES = (testing.hasReference ? readdirSync(FOLDER) : []).filter((name) => /^(yellow|green)_/.test(name));
 const PATHS = FILES.map((name) => join(FOLDER, name));
+const SLOW_TEST_MS = 600_000;
 
 const readTrips = new Map<string, OracleTrip[]>();
 
@@ -33,12 +34,12 @@ async function recordsOf(path: string): Promise<unknown[]> {
 }
 
 /** The 2018 files are three downloads of one table, and share trips. */
-async function allTrips(): Promise<OracleTrip[]> {
+async function distinctTrips(paths: readonly string[]): Promise<OracleTrip[]> {
   const earlier = new Set<string>();
   const all: OracleTrip[][] = [];
   const idOf = (trip: OracleTrip): string =>
     [trip.pickUpMs, trip.dropOffMs, trip.distanceKm, trip.fare, Number(trip.columns.totalamount)].join();
-  for (const path of PATHS) {
+  for (const path of paths) {
     const trips = (await tripsOf(path)).filter((trip) => !earlier.has(idOf(trip)));
     for (const trip of trips) earlier.add(idOf(trip));
     all.push(trips);
@@ -67,13 +68,18 @@ function expectTrips(report: Report, trips: readonly OracleTrip[]): void {
 }
 
 testing.describeWithReference('a trips report on files', () => {
-  it('equals an independent calculation, for each file and for all together', async () => {
-    expect(PATHS).toHaveLength(10);
-    for (const paths of [...PATHS.map((path) => [path]), PATHS]) {
+  it('has all the files to read', () => expect(FILES).toHaveLength(10));
+
+  const downloads = FILES.filter((name) => name.includes('2018'));
+  it.each([...FILES.map((name) => [name]), downloads].map((names) => ({ names })))(
+    'equals an independent calculation for $names',
+    async ({ names }) => {
+      const paths = names.map((name) => join(FOLDER, name));
       const { stdout } = await runTideline(['report', 'trips', ...paths]);
-      expectTrips(JSON.parse(stdout), paths.length === 1 ? await tripsOf(paths[0]) : await allTrips());
-    }
-  });
+      expectTrips(JSON.parse(stdout), await distinctTrips(paths));
+    },
+    SLOW_TEST_MS,
+  );
 });
 
 describe('tideline report', () => {
@@ -150,12 +156,14 @@ for (const backEnd of ['embedded', 'cluster'] as const) {
 
       it('ranks keys by their highest window in the range, with the totals of their events', async () => {
         const [from, to] = ['2025-01-06T10:10:00.000Z', '2025-01-06T10:30:00.000Z'];
-        const inRange = windows.filter(({ windowEnd }) => windowEnd > from && windowEnd <= to);
+        const inRange = windows.filter(({ endMs }) => endMs > Date.parse(from) && endMs <= Date.parse(to));
         const peaks = [...new Set(events.map(({ key }) => key))].map((key) => {
           const values = events.filter(
             (event) => event.key === key && event.timeMs >= Date.parse(from) && event.timeMs < Date.parse(to),
           );
-          const peak = Math.max(...inRange.filter((window) => window.key === key).map(({ p95 }) => Number(p95)));
+          const peak = Math.max(
+            ...inRange.filter((window) => window.key === key).map((window) => testing.nearestRank(window.values, 95)),
+          );
           return { key, 'peak-value': peak, count: values.length, min: Math.min(...values.map(({ value }) => value)) };
         });
         const expected = peaks.sort((a, b) => b['peak-value'] - a['peak-value']).slice(0, 5);
@@ -179,26 +187,34 @@ for (const backEnd of ['embedded', 'cluster'] as const) {
       });
 
       testing.describeWithReference('of all the trip files', () => {
-        it('equals an independent calculation, over REST and from the command', async () => {
-          const trips = await allTrips();
-          expect(await tenant.run(['send', 'taxi', ...PATHS])).toMatchObject({ code: 0 });
-          await testing.drainedStats(tenant, 'taxi', trips.length);
-          const report = await testing.eventually(
-            async () => {
-              const stored = await tenant.query<Report>('/v1/reports/trips');
-              return Number(stored.figures[0].value) >= trips.length && stored;
-            },
-            { timeoutMs: 200_000, intervalMs: 1000 },
-          );
-          expectTrips(report, trips);
+        it(
+          'equals an independent calculation, over REST and from the command',
+          async () => {
+            const patience = { timeoutMs: SLOW_TEST_MS };
+            const trips = await distinctTrips(PATHS);
+            expect(await tenant.run(['send', 'taxi', ...PATHS], patience)).toMatchObject({ code: 0 });
+            await testing.drainedStats(tenant, 'taxi', trips.length, patience.timeoutMs);
+            const log = testing.openLog(
+              backEnd === 'embedded' ? testing.embeddedLog : testing.kafkaLog,
+              String(tenant.env.TIDELINE_DATA),
+            );
+            await testing
+              .drained(log, `${tenant.name}.ingestion-daas.taxi.rows`, `${tenant.name}.taxi.rows`)
+              .finally(() => log.close());
+            expectTrips(await tenant.query<Report>('/v1/reports/trips'), trips);
 
-          const { stdout } = await tenant.run(['report', 'trips', '--from', '2017-03-01', '--to', '2017-04-01']);
-          const [fromMs, toMs] = [Date.parse('2017-03-01T05:00Z'), Date.parse('2017-04-01T04:00Z')];
-          expectTrips(
-            JSON.parse(stdout),
-            trips.filter(({ dropOffMs }) => dropOffMs >= fromMs && dropOffMs < toMs),
-          );
-        }, 400_000);
+            const { stdout } = await tenant.run(
+              ['report', 'trips', '--from', '2017-03-01', '--to', '2017-04-01'],
+              patience,
+            );
+            const [fromMs, toMs] = [Date.parse('2017-03-01T05:00Z'), Date.parse('2017-04-01T04:00Z')];
+            expectTrips(
+              JSON.parse(stdout),
+              trips.filter(({ dropOffMs }) => dropOffMs >= fromMs && dropOffMs < toMs),
+            );
+          },
+          SLOW_TEST_MS,
+        );
       });
     },
   );

@@ -1,4 +1,4 @@
-// For specs: the trips report by brute force. It shares no code with the report, and asks `Intl` about every trip.
+// For specs: the trips report by brute force. It shares no code with the report, and asks `Intl` about every hour.
 
 export interface PlainTrip {
   pickUpMs: number;
@@ -20,13 +20,22 @@ const PAYMENTS: Record<string, string> = {
   ...{ CRD: 'Card', CSH: 'Cash', NOC: 'No charge', DIS: 'Dispute', UNK: 'Unknown' },
 };
 
+const localHours = new Map<number, string>();
+
+/** New York's offsets are whole hours. */
+function localHour(timeMs: number): string {
+  const hour = Math.floor(timeMs / 3_600_000);
+  if (!localHours.has(hour)) localHours.set(hour, newYork.format(timeMs));
+  return String(localHours.get(hour));
+}
+
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 const mean = (values: number[]): number | null => (values.length > 0 ? sum(values) / values.length : null);
 
 /** The figures, and each section's rows. */
 export function expectedTrips(given: readonly PlainTrip[]): { figures: object; sections: Record<string, Rows> } {
   const trips = given.map((trip) => {
-    const [day, time] = newYork.format(trip.pickUpMs).split(' ');
+    const [day, time] = localHour(trip.pickUpMs).split(' ');
     const [year, month] = day.split('-').map(Number);
     const winter = month === 12 ? year : year - 1;
     const seasons = [

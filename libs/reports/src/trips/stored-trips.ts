@@ -1,15 +1,18 @@
-import type { Tables } from '@tideline/storage';
+import type { Row, Tables } from '@tideline/storage';
 import { scanRows } from '@tideline/tenant-tables';
 import type { Content } from '../report';
 import type { ReportRequest } from '../request';
+import { readAhead, type Scan } from './read-ahead';
 import { TRIP_COLUMNS } from './trip';
 import { TripTotals } from './trip-totals';
 import { tripsContent } from './trips-content';
 
 export async function storedTripsContent(tables: Tables, { pipeline, fromMs, toMs }: ReportRequest): Promise<Content> {
   const totals = new TripTotals(pipeline.settings.timezone);
-  if (!pipeline.rowTable) throw new Error(`${pipeline.name} has no table`);
-  for await (const rows of scanRows(tables, pipeline.rowTable, { fromMs, toMs })) {
+  const { rowTable } = pipeline;
+  if (!rowTable) throw new Error(`${pipeline.name} has no table`);
+  const scan: Scan<Row> = (fromMs, toMs) => scanRows(tables, rowTable, { fromMs, toMs });
+  for await (const rows of readAhead(scan, (row) => Number(row[rowTable.time]), fromMs, toMs)) {
     for (const row of rows) totals.add(TRIP_COLUMNS.map((column) => Number(row[column] ?? NaN)));
   }
   return tripsContent(totals);
