@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
+import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
@@ -8,7 +9,7 @@ const libraries = ['pure', 'base', 'port', 'domain'];
 
 /** Who may import whom. Services never import each other: the command line alone composes them. */
 const boundaries = (forTests) => {
-  const extra = forTests ? ['testing'] : [];
+  const extra = forTests ? ['base', 'testing'] : [];
   const allow = (layer, names) => ({
     sourceTag: `layer:${layer}`,
     onlyDependOnLibsWithTags: layers(...names, ...extra),
@@ -58,6 +59,11 @@ export default ts.config(
     files: ['**/*.spec.ts'],
     languageOptions: { globals: globals.jest },
     rules: { '@nx/enforce-module-boundaries': boundaries(true), '@typescript-eslint/no-non-null-assertion': 'off' },
+  },
+  {
+    files: ['apps/console/**/*.ts', 'apps/console/**/*.tsx'],
+    plugins: { 'react-hooks': reactHooks },
+    rules: { 'react-hooks/rules-of-hooks': 'error', 'react-hooks/exhaustive-deps': 'error' },
   },
   { files: ['**/*.js', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

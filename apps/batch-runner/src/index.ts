@@ -1,2 +1,1 @@
 export * from './service';
-export * from './table-jobs';

@@ -1,4 +1,4 @@
-import type { EnrichFlags } from '@tideline/batch-runner';
+import type { EnrichFlags } from '@tideline/batch-runner/table-jobs';
 import type { Command } from 'commander';
 import { integerArgument } from '../options';
 import { withScanOptions } from '../table-jobs/scan-options';
@@ -29,7 +29,7 @@ export function addEnrichCommand(program: Command): void {
   withScanOptions(command, { rows: 1000, description: 'the most rows in a call, and in a write' })
     .addHelpText('after', EXAMPLE)
     .action(async (flags: EnrichFlags) => {
-      const { runEnrich } = await import('@tideline/batch-runner');
+      const { runEnrich } = await import('@tideline/batch-runner/table-jobs');
       await runEnrich(flags);
     });
 }

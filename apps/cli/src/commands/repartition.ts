@@ -1,4 +1,4 @@
-import type { RepartitionFlags, RepartitionStep } from '@tideline/batch-runner';
+import type { RepartitionFlags, RepartitionStep } from '@tideline/batch-runner/table-jobs';
 import { Argument, type Command } from 'commander';
 import { integerArgument } from '../options';
 import { withScanOptions } from '../table-jobs/scan-options';
@@ -36,7 +36,7 @@ export function addRepartitionCommand(program: Command): void {
   withScanOptions(command, { rows: 200, description: 'the most rows in a write' })
     .addHelpText('after', `\nSteps, in their order:\n${steps.join('\n')}`)
     .action(async (step: RepartitionStep, flags: RepartitionFlags) => {
-      const { runRepartition } = await import('@tideline/batch-runner');
+      const { runRepartition } = await import('@tideline/batch-runner/table-jobs');
       await runRepartition(step, flags);
     });
 }

@@ -1,4 +1,4 @@
-import type { StatusFlags } from '@tideline/batch-runner';
+import type { StatusFlags } from '@tideline/batch-runner/table-jobs';
 import type { Command } from 'commander';
 import { configOption, integerArgument } from '../options';
 
@@ -11,7 +11,7 @@ export function addStatusCommand(program: Command): void {
     .option('--json', 'print JSON')
     .addOption(configOption())
     .action(async (flags: StatusFlags) => {
-      const { runStatus } = await import('@tideline/batch-runner');
+      const { runStatus } = await import('@tideline/batch-runner/table-jobs');
       await runStatus(flags);
     });
 }
