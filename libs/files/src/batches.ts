@@ -11,7 +11,18 @@ export interface EventBatch {
   /** Gives a record to the decoder, which then describes it. */
   decode(index: number, decoder: EventDecoder, arrivalMs: number): Verdict;
   /** A record as the events topic takes it. A decoder gives these bytes the same verdict as `decode` does. */
-  json(index: number): Buffer;
+  json(index: number): ByteRange;
+}
+
+/** `bytes[start, end)`: much cheaper to make than a view. */
+export interface ByteRange {
+  bytes: Buffer;
+  start: number;
+  end: number;
+}
+
+export function textOf({ bytes, start, end }: ByteRange): string {
+  return bytes.toString('utf8', start, end);
 }
 
 export type FileRecord = Record<string, Cell>;
@@ -29,15 +40,14 @@ export class JsonBatch implements EventBatch {
   }
 
   decode(index: number, decoder: EventDecoder, arrivalMs: number): Verdict {
-    const { bytes, starts, ends } = this.ranges;
-    if (ends[index] - starts[index] > MAX_RECORD_BYTES) return decodeWhole(this.json(index), decoder, arrivalMs);
-    return decoder.decode(bytes, starts[index], ends[index], arrivalMs);
+    const { bytes, start, end } = this.json(index);
+    return decoder.decode(bytes, start, end, arrivalMs);
   }
 
-  json(index: number): Buffer {
+  json(index: number): ByteRange {
     const { bytes, starts, ends } = this.ranges;
-    if (ends[index] - starts[index] <= MAX_RECORD_BYTES) return bytes.subarray(starts[index], ends[index]);
-    return unreadable({ original: excerptOf(bytes, starts[index]), reason: TOO_LONG });
+    if (ends[index] - starts[index] <= MAX_RECORD_BYTES) return { bytes, start: starts[index], end: ends[index] };
+    return whole(unreadable({ original: excerptOf(bytes, starts[index]), reason: TOO_LONG }));
   }
 }
 
@@ -50,15 +60,16 @@ export class RecordBatch implements EventBatch {
 
   decode(index: number, decoder: EventDecoder, arrivalMs: number): Verdict {
     const record = this.records[index];
-    return record instanceof Buffer ? decodeWhole(record, decoder, arrivalMs) : decoder.decodeRecord(record, arrivalMs);
+    if (record instanceof Buffer) return decoder.decode(record, 0, record.length, arrivalMs);
+    return decoder.decodeRecord(record, arrivalMs);
   }
 
-  json(index: number): Buffer {
+  json(index: number): ByteRange {
     const record = this.records[index];
-    return record instanceof Buffer ? record : Buffer.from(JSON.stringify(record));
+    return whole(record instanceof Buffer ? record : Buffer.from(JSON.stringify(record)));
   }
 }
 
-function decodeWhole(bytes: Buffer, decoder: EventDecoder, arrivalMs: number): Verdict {
-  return decoder.decode(bytes, 0, bytes.length, arrivalMs);
+function whole(bytes: Buffer): ByteRange {
+  return { bytes, start: 0, end: bytes.length };
 }

@@ -1,4 +1,4 @@
-export type { EventBatch } from './batches';
+export { type EventBatch, textOf } from './batches';
 export { TooLargeError } from './bytes/decompress';
 export * from './options';
 export * from './read-events';

@@ -2,6 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { parseConfig } from '@tideline/commons';
 import { compilePipelines, type Pipeline } from '@tideline/pipelines';
 import fc from 'fast-check';
+import { textOf } from './batches';
 import { TooLargeError } from './bytes/decompress';
 import type { ReadOptions } from './options';
 import { readEvents } from './read-events';
@@ -24,7 +25,7 @@ async function read(input: string | Buffer | Source, options: ReadOptions = {}, 
   for await (const batch of readEvents(source, pipeline.settings, { ...options, onNotice })) {
     batch.lines.forEach((line, index) => {
       const event = describe(batch.decode(index, decoder, Date.now()));
-      const json = batch.json(index);
+      const json = Buffer.from(textOf(batch.json(index)));
       if (describe(decoder.decode(json, 0, json.length, Date.now())) !== event)
         throw new Error(`${json} is not ${event}`);
       result.events.push(event);

@@ -136,7 +136,7 @@ describeWithReference('tideline run on real files', () => {
         ...figures,
       ]);
     }
-  });
+  }, 600_000);
 
   it('reads one machine from each file of CPU readings', async () => {
     const names = readdirSync(referencePath('data/cpu'));

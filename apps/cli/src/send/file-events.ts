@@ -1,5 +1,5 @@
 import type { TimedEvent } from '@tideline/event-generator';
-import type { Source } from '@tideline/files';
+import { type Source, textOf } from '@tideline/files';
 import type { Pipeline } from '@tideline/pipelines';
 import type { InputFiles } from '../reading/input-files';
 
@@ -21,10 +21,7 @@ export async function* fileEvents(files: InputFiles, pipeline: Pipeline): AsyncG
         key: verdict === 'accepted' ? decoder.event.key : null,
         atMs: verdict === 'accepted' ? decoder.event.timeMs : NaN,
         // A tab is white space wherever a line end is, and just as wrong inside a string.
-        json: batch
-          .json(index)
-          .toString()
-          .replace(/[\r\n]/g, '\t'),
+        json: textOf(batch.json(index)).replace(/[\r\n]/g, '\t'),
         source,
         line: batch.lines[index],
         reason: verdict === 'rejected' ? decoder.reason : undefined,

@@ -17,7 +17,7 @@ import type { Receipt } from './receipt';
 import { charsetOf, idempotencyKeyOf, receiveBody } from './request';
 
 interface Checked {
-  records: LogRecord[];
+  records: (LogRecord & { value: Buffer })[];
   receipt: Receipt;
 }
 
@@ -96,18 +96,19 @@ function checkBatch(
       // A retry is recognised only if its records fall into the same batches, so a key must not depend on the clock.
       if (decoder.errorType === 'processing_error') verdict = batch.decode(index, decoder, NaN);
     } else receipt.accepted++;
-    const value = batch.json(index);
-    records.push({ key: verdict === 'accepted' ? decoder.event.key : null, value });
-    bytes += value.length + EVENT_OVERHEAD_BYTES;
+    const { bytes: value, start, end } = batch.json(index);
+    records.push({ key: verdict === 'accepted' ? decoder.event.key : null, value, start, end });
+    bytes += end - start + EVENT_OVERHEAD_BYTES;
   }
   return bytes;
 }
 
 /** A body that claims to be one JSON document, and is none, is a bad request and not a bad event. */
-function refuseIfNotJson(records: readonly LogRecord[], { rejected }: Receipt): void {
+function refuseIfNotJson(records: Checked['records'], { rejected }: Receipt): void {
   if (records.length !== 1 || rejected !== 1) return;
+  const [{ value, start, end }] = records;
   try {
-    JSON.parse(records[0].value.toString());
+    JSON.parse(value.toString('utf8', start, end));
   } catch (error) {
     throw new InputError(`the body is not JSON: ${messageOf(error)}`);
   }

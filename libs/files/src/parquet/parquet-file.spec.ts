@@ -5,6 +5,7 @@ import { parseConfig } from '@tideline/commons';
 import { temporaryFolders } from '@tideline/testing';
 import type { SchemaElement } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
+import { textOf } from '../batches';
 import type { ReadOptions } from '../options';
 import { readEvents } from '../read-events';
 import { bufferSource, fileSource, type Source } from '../source';
@@ -44,7 +45,7 @@ const EXPECTED = ROWS.map((row) => ({
 async function read(source: Source, options?: ReadOptions): Promise<unknown[]> {
   const records: unknown[] = [];
   for await (const batch of readEvents(source, cpu, options)) {
-    batch.lines.forEach((row, index) => (records[row - 1] = JSON.parse(batch.json(index).toString())));
+    batch.lines.forEach((row, index) => (records[row - 1] = JSON.parse(textOf(batch.json(index)))));
   }
   return records;
 }
