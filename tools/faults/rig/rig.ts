@@ -2,7 +2,7 @@ import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Log } from '@tideline/messaging';
-import { dropKafkaTenant, freePort, openLog, TestTenant } from '@tideline/testing';
+import { dropKafkaTenant, dropKeyspace, freePort, openLog, TestTenant } from '@tideline/testing';
 import { Subscriber } from '../checking/subscriber';
 import type { Plan } from '../plan';
 import { KnownStream, type PipelineName } from '../stream/known-stream';
@@ -97,7 +97,10 @@ export class Rig {
     await this.log.close();
     await this.tenant.destroy();
     this.cassandraProxy?.close();
-    // Topics that stayed would slow every later restart of a broker.
-    if (this.servers.kafkaNodes.length > 0) await dropKafkaTenant(this.tenant.name, this.servers.brokers);
+    if (this.servers.kafkaNodes.length === 0) return;
+    // What stayed would slow every later restart of a server. On three nodes, dropping tables takes longer than that.
+    const { name } = this.tenant;
+    await dropKafkaTenant(name, this.servers.brokers);
+    if (this.cassandraProxy) await dropKeyspace(name, { CASSANDRA_CONTACT_POINTS: this.servers.contactPoints });
   }
 }

@@ -40,7 +40,8 @@ export class PrivateServers {
       brokers: 3,
       properties: { 'group.min.session.timeout.ms': SESSION_TIMEOUT_MS, 'leader.imbalance.check.interval.seconds': 2 },
     });
-    const starting = this.cassandras.get(nodes) ?? startCassandra({ nodes, durable: true });
+    // Only a node of three is ever killed. The single one is stopped in order, and is much quicker without the syncs.
+    const starting = this.cassandras.get(nodes) ?? startCassandra({ nodes, durable: nodes === 3 });
     this.cassandras.set(nodes, starting);
     const [kafka, cassandra] = await Promise.all([this.kafka, starting]);
     return {

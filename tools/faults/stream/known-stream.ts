@@ -16,9 +16,9 @@ const SHARES = { outOfOrder: 0.1, late: 0.05, tooLate: 0.05, duplicate: 0.03, br
 const UNKEYED_SHARE = 0.2;
 export const PARTITIONS = 4;
 /** The past is replayed at a minute a second, so windows open, close and are corrected during every fault. */
-const STEP = { wallMs: 250, eventMs: 15_000 };
-/** Of the steps, every fifth goes in over HTTP. */
-const HTTP_EVERY = 5;
+const STEP = { wallMs: 500, eventMs: 30_000 };
+/** Of the steps, every fourth goes in over HTTP. */
+const HTTP_EVERY = 4;
 const RETRY = { attempts: 400, firstDelayMs: 100, maxDelayMs: 1_000, retryable: () => true };
 
 export interface Destination {

@@ -14,12 +14,12 @@ import { sequenceAfter } from './producer';
 
 const STEPS: KafkaApi[] = ['AddPartitionsToTxn', 'Produce', 'AddOffsetsToTxn', 'TxnOffsetCommit', 'EndTxn'];
 
-/** Lets the broker act, and then changes the error code that lies this far from the end of its answer. */
+/** Lets the broker act, and then changes an error code: that of the topic's first partition, or the answer's last. */
 const refuseWith =
-  (code: number, fromEnd = 2): Meddler =>
+  (code: number, topic?: string): Meddler =>
   async ({ forward }) => {
     const answer = await forward();
-    answer.writeInt16BE(code, answer.length - fromEnd);
+    answer.writeInt16BE(code, topic ? answer.indexOf(topic) + topic.length + 8 : answer.length - 2);
     return answer;
   };
 
@@ -49,7 +49,7 @@ describeWithServers('commits on Kafka', () => {
       ['AddOffsetsToTxn', refuseWith(51)], // CONCURRENT_TRANSACTIONS
       ['TxnOffsetCommit', refuseWith(16)], // NOT_COORDINATOR
       ['TxnOffsetCommit', refuseWith(14)], // COORDINATOR_LOAD_IN_PROGRESS
-      ['Produce', refuseWith(6, 30)], // NOT_LEADER, for one partition of two, after both were stored
+      ['Produce', refuseWith(6, f.output)], // NOT_LEADER, for one partition of two, after both were stored
     ];
     for (const [api, meddle] of refusals) {
       await Promise.all([proxy.next(requests(api), meddle), f.send(2)]);
@@ -64,7 +64,7 @@ describeWithServers('commits on Kafka', () => {
     const { log, proxy } = await f.openProxied();
     f.run(log);
     // A code that kafkajs does not know, so the transaction is given up after its batches were stored.
-    await Promise.all([proxy.next(requests('Produce'), refuseWith(120, 30)), f.send(2)]);
+    await Promise.all([proxy.next(requests('Produce'), refuseWith(120, f.output)), f.send(2)]);
     await f.drained();
     expect(await f.values()).toEqual(f.exactlyOnce());
     expect(f.opened).toHaveLength(2);

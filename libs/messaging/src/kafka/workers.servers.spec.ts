@@ -28,7 +28,14 @@ describeWithServers('workers on Kafka', () => {
     f.run(f.log, (assignment) => (successorOpens++, f.numbering(assignment)));
     await f.send(3);
     await f.drained();
+    // It finds its commit refused before it hears that it is out of the group.
+    let heartbeats = 0;
+    const thawHeartbeats = proxy.hold(({ api }) => api === 'Heartbeat' && ++heartbeats > 0);
     thaw();
+    await eventually(() => f.logged.some((message) => message.includes('The task starts again')));
+    const heard = heartbeats;
+    await eventually(() => heartbeats >= heard + 2 || f.opened.length > 2);
+    thawHeartbeats();
     await eventually(async () => (await f.log.members(f.stage.group)) === 2);
     await f.send(3);
     await f.drained();
