@@ -12,8 +12,7 @@ const parts = {
   console: () => buildConsole(root, join(dirname(bin), 'console')),
 };
 
-const asked =
-  process.argv.length > 2 ? process.argv.slice(2) : process.env.TIDELINE_BIN ? ['command'] : Object.keys(parts);
+const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = asked.find((name) => !Object.hasOwn(parts, name));
 if (unknown) throw new Error(`there is no part "${unknown}"; there are ${Object.keys(parts).join(' and ')}`);
 await Promise.all(asked.map((name) => parts[name]()));

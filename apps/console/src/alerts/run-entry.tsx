@@ -33,13 +33,11 @@ export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }:
   return (
     <li>
       <div className="row apart">
-        <span className="row">
-          <strong>{alert?.message ?? name}</strong>
-          {alert && <code className="note">{name}</code>}
+        <strong>{alert?.message ?? name}</strong>
+        <span className="note">
+          {alert && `${name} · `}
+          <time dateTime={createdAt}>{formatTime(createdAt)}</time>
         </span>
-        <time className="note" dateTime={createdAt}>
-          {formatTime(createdAt)}
-        </time>
       </div>
       {alert && <p className="note">{describeWindow(alert)}</p>}
       <div className="row apart">
@@ -57,15 +55,17 @@ export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }:
               See the windows
             </a>
           )}
-          {report?.format === 'html' && apiKey.get() === null && (
+          {/* A link carries no key, so with one the report is only a download. */}
+          {report?.format === 'html' && apiKey.get() === null ? (
             <a className="button" href={reportPath} target="_blank" rel="noreferrer">
               Open the report
             </a>
-          )}
-          {report && (
-            <DownloadButton path={reportPath} fileName={`${report.name}-${createdAt.slice(0, 10)}.${report.format}`}>
-              Report
-            </DownloadButton>
+          ) : (
+            report && (
+              <DownloadButton path={reportPath} fileName={`${report.name}-${createdAt.slice(0, 10)}.${report.format}`}>
+                Report
+              </DownloadButton>
+            )
           )}
         </span>
       </div>
