@@ -54,9 +54,12 @@ export class Appender {
     // A header speaks for its whole batch, so records with one get batches of their own.
     const marked = idempotencyKey !== undefined || traceparent !== null;
     const lanes = marked ? new Map<number, Lane>() : flight.lanes;
-    records.forEach((record, index) => {
-      writeRecord(laneOf(lanes, placeOf(record, index, firstRun, partitions), flight).writer, record);
-    });
+    // An even share of records like the first, with room to spare, saves a new lane from growing step by step.
+    const expectedBytes = Math.ceil((roughSizeOf(records[0]) * records.length * 1.25) / partitions);
+    for (let index = 0; index < records.length; index++) {
+      const partition = placeOf(records[index], index, firstRun, partitions);
+      writeRecord(laneOf(lanes, partition, flight, expectedBytes).writer, records[index]);
+    }
     if (marked) {
       for (const [partition, { writer }] of lanes) {
         const lane = laneOf(flight.lanes, partition, flight);
@@ -101,10 +104,14 @@ export class Appender {
   }
 }
 
-function laneOf(lanes: Map<number, Lane>, partition: number, flight: Flight): Lane {
+function laneOf(lanes: Map<number, Lane>, partition: number, flight: Flight, expectedBytes = 0): Lane {
   let lane = lanes.get(partition);
-  if (!lane) lanes.set(partition, (lane = { writer: new BatchWriter(flight.tally), batches: [] }));
+  if (!lane) lanes.set(partition, (lane = { writer: new BatchWriter(flight.tally, expectedBytes), batches: [] }));
   return lane;
+}
+
+function roughSizeOf({ key, value, start = 0, end = value.length }: LogRecord): number {
+  return (key?.length ?? 0) + end - start + 10;
 }
 
 function batchId(place: unknown[], batch: Buffer): string {

@@ -9,7 +9,10 @@ const RECORD_OVERHEAD_BYTES = 24;
 const BATCH_OVERHEAD_BYTES = 1024;
 /** Up to here a loop is faster than making a view and calling into native code. */
 const SHORT_COPY_BYTES = 40;
+/** Up to here a range is copied a word at a time, which spares making a view of it for each record. */
+const WORD_COPY_BYTES = 256;
 const NO_BYTES = Buffer.alloc(0);
+const NO_VIEW = viewOf(NO_BYTES);
 
 type Field = string | Uint8Array | null;
 
@@ -17,12 +20,21 @@ type Field = string | Uint8Array | null;
 export class BatchWriter implements RecordSink {
   private readonly finished: Buffer[] = [];
   private buffer = NO_BYTES;
+  private view = NO_VIEW;
+  /** The bytes that the last range came from. Ranges tend to come from the same. */
+  private source: Uint8Array = NO_BYTES;
+  private sourceView = NO_VIEW;
   private at = HEADER_BYTES;
   private count = 0;
-  private lastBatchBytes = 0;
 
-  /** @param tally Grows by each record's size. Writers that are committed together share one. */
-  constructor(private readonly tally: { bytes: number } = { bytes: 0 }) {}
+  /**
+   * @param tally Grows by each record's size. Writers that are committed together share one.
+   * @param lastBatchBytes The size to expect of the first batch.
+   */
+  constructor(
+    private readonly tally: { bytes: number } = { bytes: 0 },
+    private lastBatchBytes = 0,
+  ) {}
 
   add(key: Field, value: Field): void {
     const keyBytes = sizeOf(key);
@@ -39,7 +51,8 @@ export class BatchWriter implements RecordSink {
     this.begin(keyBytes, end - start);
     this.field(key, keyBytes);
     this.at = writeVarint(this.buffer, this.at, end - start);
-    this.copy(bytes, start, end);
+    if (end - start <= WORD_COPY_BYTES) this.copyWords(bytes, start, end);
+    else this.copy(bytes, start, end);
     this.buffer[this.at++] = 0;
   }
 
@@ -72,6 +85,7 @@ export class BatchWriter implements RecordSink {
     const grown = Buffer.allocUnsafe(Math.max(neededBytes, roomyBytes));
     if (this.count > 0) this.buffer.copy(grown, 0, 0, this.at);
     this.buffer = grown;
+    this.view = viewOf(grown);
   }
 
   private finishBatch(): void {
@@ -79,7 +93,8 @@ export class BatchWriter implements RecordSink {
     this.buffer.writeInt32BE(this.count, RECORD_COUNT);
     this.finished.push(this.buffer.subarray(0, this.at));
     this.lastBatchBytes = this.at;
-    this.buffer = NO_BYTES;
+    this.buffer = this.source = NO_BYTES;
+    this.view = this.sourceView = NO_VIEW;
     this.at = HEADER_BYTES;
     this.count = 0;
   }
@@ -96,6 +111,16 @@ export class BatchWriter implements RecordSink {
       for (let i = 0; i < bytes; i++) buffer[at + i] = text.charCodeAt(i);
     else buffer.write(text, at, bytes);
     this.at = at + bytes;
+  }
+
+  private copyWords(bytes: Uint8Array, start: number, end: number): void {
+    if (bytes !== this.source) this.sourceView = viewOf((this.source = bytes));
+    const { buffer, view, sourceView } = this;
+    let { at } = this;
+    let from = start;
+    for (; from + 4 <= end; from += 4, at += 4) view.setInt32(at, sourceView.getInt32(from, true), true);
+    while (from < end) buffer[at++] = bytes[from++];
+    this.at = at;
   }
 
   private copy(bytes: Uint8Array, start: number, end: number): void {
@@ -129,6 +154,10 @@ export function sizeOf(field: Field): number {
   let seen = field.length > SHORT_COPY_BYTES ? 0x80 : 0;
   for (let i = 0; i < field.length && seen < 0x80; i++) seen |= field.charCodeAt(i);
   return seen < 0x80 ? field.length : Buffer.byteLength(field);
+}
+
+function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 function varintBytes(value: number): number {
