@@ -18,13 +18,13 @@ export interface Plan {
 
 /** What happens to the servers, by the seed's remainder. */
 const SCENARIOS: (Partial<Pick<Plan, 'cassandraNodes' | 'cpu'>> & { faults: Fault[] })[] = [
-  { faults: [flood, breakCassandraConnections], cpu: { maxState: '64KB' } },
+  { faults: [flood, breakCassandraConnections], cpu: { maxState: '64kB' } },
   { faults: [restartBroker('stop'), moveLeaders] },
   { faults: [breakCassandraConnections, moveLeaders] },
   { faults: [stopCassandra] },
   { faults: [restartBroker('kill')] },
   { faults: [killCassandraNode], cassandraNodes: 3 },
-  { faults: [flood, restartBroker('kill')], cpu: { maxState: '64KB' } },
+  { faults: [flood, restartBroker('kill')], cpu: { maxState: '64kB' } },
 ];
 
 function upsetsOf(worker: WorkerName): Fault[] {
