@@ -75,7 +75,9 @@ export async function pump<Event extends TimedEvent>(
     if (Number.isNaN(originMs)) [originMs, startedMs] = [atMs, Date.now()];
     const waitMs = (): number => startedMs + (atMs - originMs) / speed - Date.now();
     if (waitMs() > maxWaitMs) startedMs -= waitMs() - maxWaitMs;
-    while (waitMs() > 0 && !stopped()) await sleep(Math.min(waitMs(), NAP_MS), undefined, { signal }).catch(() => {});
+    while (waitMs() > 0 && !stopped()) {
+      await sleep(Math.max(0, Math.min(waitMs(), NAP_MS)), undefined, { signal }).catch(() => {});
+    }
   }
 
   const linger = setInterval(() => batches.sendIfIdle(), LINGER_MS);
