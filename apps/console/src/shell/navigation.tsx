@@ -49,7 +49,7 @@ export function Navigation({ pipelines }: { pipelines: readonly Pipeline[] }): R
         <ThemeButton />
         <small>
           Times in {TIME_ZONE}
-          {tenant && ` · v${tenant.version}`}
+          {tenant && <div>Version {tenant.version}</div>}
         </small>
       </div>
     </header>
