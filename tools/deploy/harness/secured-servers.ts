@@ -8,6 +8,7 @@ import {
   AclPermissionTypes,
   AclResourceTypes,
   Kafka,
+  type KafkaConfig,
   logLevel,
   ResourcePatternTypes,
 } from 'kafkajs';
@@ -141,15 +142,13 @@ export class SecuredServers {
     }
   }
 
-  kafkaAs(credentials: Credentials): Kafka {
-    return new Kafka({
+  kafkaAs(credentials: Credentials): KafkaConfig {
+    return {
       brokers: [this.kafka?.brokers ?? ''],
       ssl: { ca: this.certificate },
       sasl: { mechanism: 'scram-sha-512', ...credentials },
       connectionTimeout: 20_000,
-      logLevel: logLevel.NOTHING,
-      retry: { retries: 2 },
-    });
+    };
   }
 }
 

@@ -6,14 +6,17 @@
 
 {{/* The hook: it alone may create topics, and it exists only while it runs. */}}
 {{- define "tideline.acls.migrate" -}}
-{{- range $name, $topic := include "tideline.topics" . | fromJson }}
+{{- range $name, $_ := include "tideline.topics" . | fromJson }}
 {{- include "tideline.acl" (dict "type" "topic" "name" $name "operations" (list "Create" "Describe")) }}
-{{- /* After a rescale it grows this topic and rewrites its state. */}}
-{{- if eq $topic.role "forward-events-state" }}
-{{- $prefix := print (include "tideline.tenant" $) ".batch-runner." }}
-{{- include "tideline.acl" (dict "type" "topic" "name" $name "operations" (list "Alter" "Read" "Write")) }}
-{{- include "tideline.acl" (dict "type" "group" "name" $prefix "isPrefix" true "operations" (list "Read" "Describe")) }}
-{{- include "tideline.acl" (dict "type" "transactionalId" "name" $prefix "isPrefix" true "operations" (list "Write" "Describe")) }}
+{{- end }}
+{{- /* After a rescale it grows the state of a forwarding of events, and commits that group's positions again. */}}
+{{- range $name, $pipeline := include "tideline.pipelines" . | fromJson }}
+{{- with get $pipeline.topics "forward-events-state" }}
+{{- $group := printf "%s.batch-runner.%s.forward-events" (include "tideline.tenant" $) $name }}
+{{- include "tideline.acl" (dict "type" "topic" "name" . "operations" (list "Alter" "Read" "Write")) }}
+{{- include "tideline.acl" (dict "type" "topic" "name" $pipeline.topics.events "operations" (list "Read")) }}
+{{- include "tideline.acl" (dict "type" "group" "name" $group "operations" (list "Read" "Describe")) }}
+{{- include "tideline.acl" (dict "type" "transactionalId" "name" (print $group ".") "isPrefix" true "operations" (list "Write" "Describe")) }}
 {{- end }}
 {{- end }}
 {{- end }}
