@@ -60,7 +60,10 @@ describeIf(browserPath !== undefined, 'chromium on the PATH')('the console of a 
     const cpu = page.getByRole('region', { name: 'cpu' });
     await cpu.locator('.leaders').waitFor();
     expect(await cpu.locator('.leaders bdi').allTextContents()).toEqual([HOSTILE, 'busy', 'calm']);
-    expect(await cpu.innerText()).toMatch(/721 received\s+Lag\s+0.*Watermark\s+10:39.*Jan 5, 2024.*Rejected\s+1\s/s);
+    // The watermark is the slowest partition's until all have gone idle.
+    await eventually(async () => {
+      expect(await cpu.innerText()).toMatch(/721 received\s+Lag\s+0.*Watermark\s+10:39.*Jan 5, 2024.*Rejected\s+1\s/s);
+    });
     await page.getByRole('region', { name: 'taxi' }).getByText('60 received').waitFor();
     await shows(page, tenant.name);
   });
