@@ -12,8 +12,9 @@ describeWithServers('workers on Kafka', () => {
     logLevel: logLevel.NOTHING,
   });
   let admin: Admin;
-  beforeAll(() => (admin = kafka.admin()).connect());
-  afterAll(() => admin.disconnect());
+  // One for each test: an admin fails for good once a topic that it has looked up is deleted.
+  beforeEach(() => (admin = kafka.admin()).connect());
+  afterEach(() => admin.disconnect());
 
   it('a zombie that stopped in mid-commit loses, and does not fence its successor', async () => {
     const f = await fixture();
@@ -121,6 +122,21 @@ describeWithServers('workers on Kafka', () => {
     f.run();
     await f.drained();
     expect(await f.values()).toEqual(f.exactlyOnce());
+  });
+
+  it.each([
+    ['stateTopic', 'has lost the state'],
+    ['input', 'ends at offset 0, but was read up to 2'],
+  ] as const)('a %s that was created anew stops the stage', async (which, message) => {
+    const f = await fixture();
+    await f.send(2);
+    const first = f.run();
+    await f.drained();
+    await first.stop();
+    await admin.deleteTopics({ topics: [f[which]], timeout: 30_000 });
+    await eventually(async () => (await f.log.partitionCount(f[which])) === null);
+    await f.create();
+    await expect(f.run().done).rejects.toThrow(message);
   });
 
   it('a restore starts at the oldest live key, however long the topic is', async () => {
