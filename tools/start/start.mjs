@@ -1,7 +1,9 @@
 // `npm start`: the demo on the embedded back end. Further arguments go to `tideline up`.
 import { pathToFileURL } from 'node:url';
 import { ensureBuilt } from './ensure-built.mjs';
+import { stopWithParent } from './follow-parent.mjs';
 
+stopWithParent();
 const bin = ensureBuilt();
 // In this very process, so that signals and the exit code need no passing on.
 process.argv.splice(1, 1, bin, 'up', '--demo');

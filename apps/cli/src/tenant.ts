@@ -1,6 +1,7 @@
 import { createLogger, loadConfig, withDemoAlert } from '@tideline/commons';
 import { compilePipelines } from '@tideline/pipelines';
 import type { Platform } from '@tideline/service';
+// eslint-disable-next-line @nx/enforce-module-boundaries -- this entry point loads none of the service
 import { taxiCode } from '@tideline/taxi-analytics/code';
 import { DEFAULT_DATA_DIR } from './options';
 
