@@ -1,14 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import {
-  copyFileSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { findProgram } from '../../../libs/testing/src/servers';
@@ -78,7 +69,8 @@ function buildApiServer(scratch: string): void {
   const { GoMod } = JSON.parse(execFileSync('go', ['list', '-m', '-json', module], { cwd: scratch, encoding: 'utf8' }));
   const libraries = [...readFileSync(GoMod, 'utf8').matchAll(/^\s*(k8s\.io\/\S+) => \.\//gm)].map(([, name]) => name);
   const libraryVersion = KUBERNETES_VERSION.replace('v1.', 'v0.');
-  const replacements = libraries.map((name) => `replace ${name} => ${name} ${libraryVersion}\n`).join('');
-  writeFileSync(join(scratch, 'go.mod'), `module scratch\nrequire ${module.replace('@', ' ')}\n${replacements}`);
+  const replacements = libraries.map((name) => `-replace=${name}=${name}@${libraryVersion}`);
+  run(scratch, 'go', ['mod', 'init', 'scratch']);
+  run(scratch, 'go', ['mod', 'edit', `-require=${module}`, ...replacements]);
   run(scratch, 'go', ['build', '-mod=mod', '-o', 'kube-apiserver', 'k8s.io/kubernetes/cmd/kube-apiserver']);
 }
