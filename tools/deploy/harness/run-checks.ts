@@ -5,6 +5,8 @@ import type { LocalServer } from '../../servers';
 import { startLocalServers } from '../../start/local-servers';
 import { providePrograms } from './programs';
 
+const JEST = resolve(__dirname, '../../../node_modules/jest/bin/jest.js');
+
 /** Runs every `*.deploy.spec.ts`, and returns the exit code. */
 export async function runChecks(jestArguments: string[]): Promise<number> {
   providePrograms();
@@ -19,7 +21,7 @@ export async function runChecks(jestArguments: string[]): Promise<number> {
   try {
     await startLocalServers(started);
     const config = resolve(__dirname, '../jest.config.js');
-    const jest = spawn(process.execPath, [require.resolve('jest/bin/jest'), '--config', config, ...jestArguments], {
+    const jest = spawn(process.execPath, [JEST, '--config', config, ...jestArguments], {
       stdio: 'inherit',
     });
     return (await once(jest, 'exit'))[0] ?? 1;
