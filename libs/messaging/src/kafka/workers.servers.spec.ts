@@ -127,7 +127,7 @@ describeWithServers('workers on Kafka', () => {
   it.each([
     ['stateTopic', 'has lost the state'],
     ['input', 'ends at offset 0, but was read up to 2'],
-  ] as const)('a %s that was created anew stops the stage', async (which, message) => {
+  ] as const)('the stage stops when its %s was created anew', async (which, message) => {
     const f = await fixture();
     await f.send(2);
     const first = f.run();
