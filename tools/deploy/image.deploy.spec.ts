@@ -47,10 +47,12 @@ describeIf(canBuild, 'root, buildah and debootstrap')('the image', () => {
     // The packages come from npm's cache, which installing this checkout has filled.
     const npm = async (setting: string) => (await run('npm', ['config', 'get', setting])).trim();
     writeFileSync(join(store, 'npmrc'), `registry=${await npm('registry')}\noffline=true\ncache=/npm-cache\n`);
+    // Left to itself buildah allows 1,024 open files, and npm opens more when it reads from its cache.
+    const files = (await run('sh', ['-c', 'ulimit -Hn'])).trim();
     await buildah(
       ...['build', '--isolation=chroot', '--pull-never', '--build-arg=BASE_IMAGE=base', '--tag=tideline'],
       ...[`--secret=id=npmrc,src=${store}/npmrc`, `--volume=${await npm('cache')}:/npm-cache`],
-      ...[`--file=${ROOT}/docker/Dockerfile`, ROOT],
+      ...[`--ulimit=nofile=${files}:${files}`, `--file=${ROOT}/docker/Dockerfile`, ROOT],
     );
     config = JSON.parse(await buildah('inspect', '--type=image', 'tideline')).OCIv1.config;
     container = await buildah('from', '--pull-never', 'tideline');
