@@ -55,7 +55,7 @@ services:
     resources: { requests: { cpu: 250m, memory: 512Mi }, limits: { memory: 2Gi } }
   taxi-analytics:
     replicas: 1
-    resources: { requests: { cpu: 100m, memory: 256Mi }, limits: { memory: 1Gi } }
+    resources: { requests: { cpu: 100m, memory: 256Mi }, limits: { memory: 2Gi } }
   late-event-reconciler:
     replicas: 1
     resources: { requests: { cpu: 100m, memory: 256Mi }, limits: { memory: 1Gi } }
