@@ -5,6 +5,7 @@ import { requirePartitionCount, type Backend } from '../backend';
 import { BatchWriter, withHeaders } from '../batches/batch-writer';
 import { BATCH_ID_HEADER, HEADER_BYTES, TRACE_HEADER } from '../batches/format';
 import { partitionOf } from '../batches/partitioner';
+import { giveBack } from '../batches/slabs';
 import type { AppendOptions, LogRecord } from '../log';
 import { traceparentOf } from '../tracing';
 import { checkRecord, KEYLESS_RUN, placeOf, writeRecord } from './placement';
@@ -90,14 +91,15 @@ export class Appender {
     const { backend, topic } = this;
     const deadlineMs = Date.now() + DEADLINE_MS;
     const lanes = new Map<number, Lane>();
-    const landed = this.last.then(() => {
+    const landed = this.last.then(async () => {
       this.boarding = null;
       const writes = [...lanes].map(([partition, { batches, writer }]) => ({
         topic,
         partition,
         batches: [...batches, ...writer.take()],
       }));
-      return backend.append(topic, writes, deadlineMs);
+      await backend.append(topic, writes, deadlineMs);
+      for (const write of writes) write.batches.forEach(giveBack);
     });
     this.last = landed.catch(() => undefined);
     return { lanes, tally: { bytes: 0 }, landed };

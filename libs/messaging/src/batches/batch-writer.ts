@@ -1,5 +1,6 @@
 import type { RecordSink } from '../records';
 import { HEADER_BYTES, MAX_BATCH_BYTES, RECORD_COUNT } from './format';
+import { borrowBuffer, giveBack } from './slabs';
 
 /** Below a broker's default limit, so that a topic which Tideline did not create takes the batches too. */
 const SPLIT_BYTES = 960 * 1024;
@@ -82,8 +83,9 @@ export class BatchWriter implements RecordSink {
     if (this.at + payloadBytes + RECORD_OVERHEAD_BYTES > SPLIT_BYTES) this.finishBatch();
     const neededBytes = this.at + payloadBytes + RECORD_OVERHEAD_BYTES;
     const roomyBytes = Math.min(SPLIT_BYTES, Math.max(neededBytes * 4, this.lastBatchBytes + 1024));
-    const grown = Buffer.allocUnsafe(Math.max(neededBytes, roomyBytes));
+    const grown = borrowBuffer(Math.max(neededBytes, roomyBytes));
     if (this.count > 0) this.buffer.copy(grown, 0, 0, this.at);
+    giveBack(this.buffer);
     this.buffer = grown;
     this.view = viewOf(grown);
   }

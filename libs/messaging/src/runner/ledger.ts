@@ -1,5 +1,6 @@
 import { InputError } from '@tideline/commons';
 import type { Backend, Committer, InputOffset } from '../backend';
+import { giveBack } from '../batches/slabs';
 import type { Assignment, Stage } from '../stage';
 import { inScope } from '../waiting';
 import { Changelog } from './changelog';
@@ -121,6 +122,7 @@ export class Ledger {
     const batches = this.changelog.take({ partitions, positions: Object.fromEntries(this.positions) });
     const writes = [{ topic: stage.stateTopic, partition, batches }, ...this.outbox.take(traceparent)];
     const [stateOffset] = await this.committer.commit(writes, this.inputOffsets());
+    for (const write of writes) write.batches.forEach(giveBack);
     this.changelog.committedAt(stateOffset);
     this.settle();
   }

@@ -1,5 +1,6 @@
 import type { Backend } from '../backend';
 import { BatchCursor } from '../batches/batch-cursor';
+import { giveBack } from '../batches/slabs';
 import { PartitionReader } from '../reading/partition-reader';
 import type { Bell } from '../waiting';
 import type { Ledger } from './ledger';
@@ -18,7 +19,7 @@ export interface Delivery {
 export class TaskInputs {
   private readonly readers = new Map<string, PartitionReader>();
   private readonly turns: string[];
-  private unfinished: Delivery | null = null;
+  private unfinished: (Delivery & { fetchedBytes: Buffer }) | null = null;
 
   constructor(backend: Backend, ledger: Ledger, bell: Bell) {
     const { stage, partition, signal } = ledger.assignment;
@@ -44,13 +45,14 @@ export class TaskInputs {
   /** The same delivery again, until its cursor has reached the end. */
   next(): Delivery | null {
     if (this.unfinished?.records.exhausted === false) return this.unfinished;
+    if (this.unfinished) giveBack(this.unfinished.fetchedBytes);
     this.unfinished = null;
     for (const [index, topic] of this.turns.entries()) {
       const fetched = this.readers.get(topic)?.take();
       if (!fetched) continue;
       this.turns.push(...this.turns.splice(index, 1));
       const lagging = fetched.nextOffset < fetched.endOffset;
-      return (this.unfinished = { topic, records: new BatchCursor(fetched, true), lagging });
+      return (this.unfinished = { topic, records: new BatchCursor(fetched, true), lagging, fetchedBytes: fetched.bytes });
     }
     return null;
   }

@@ -1,16 +1,18 @@
 // eslint-disable-next-line @typescript-eslint/triple-slash-reference -- ambient modules cannot be imported
 /// <reference path="./kafkajs-internals.d.ts" />
-import type { Socket } from 'node:net';
+import { connect as connectPlain, isIP, type Socket } from 'node:net';
+import { connect as connectTls } from 'node:tls';
 import { InputError } from '@tideline/commons';
 import Broker from 'kafkajs/src/broker/index.js';
 import { createLogger } from 'kafkajs/src/loggers/index.js';
-import defaultSocketFactory from 'kafkajs/src/network/socketFactory.js';
 import { nameOf, type Address, type KafkaSettings } from '../kafka-settings';
+import { FrameReader } from './frame-reader';
 import { ConnectionLostError, translate } from './kafka-errors';
 import { MendedPool } from './mended-pool';
 import { FETCH } from './raw-batches';
 
 const CONNECT_TIMEOUT_MS = 8_000;
+const KEEP_ALIVE_MS = 60_000;
 const silentLogger = createLogger({ level: 0, logCreator: () => () => undefined });
 
 /**
@@ -19,24 +21,25 @@ const silentLogger = createLogger({ level: 0, logCreator: () => () => undefined 
  */
 export class BrokerConnection {
   private readonly name: string;
-  private readonly broker: Broker;
+  private readonly pool: MendedPool;
+  private readonly broker: Broker<MendedPool>;
   private readonly waiting = new Set<(error: Error) => void>();
   private socket: Socket | null = null;
   private connecting: Promise<void> | null = null;
   private failure: Error | null = null;
 
-  constructor(address: Address, { tls, sasl }: KafkaSettings) {
+  constructor(private readonly address: Address, { tls, sasl }: KafkaSettings) {
     this.name = `Kafka at ${nameOf(address)}`;
-    const connectionPool = new MendedPool({
+    this.pool = new MendedPool({
       ...address,
       ssl: tls,
       sasl: sasl && { ...sasl },
       clientId: 'tideline',
       logger: silentLogger,
       connectionTimeout: CONNECT_TIMEOUT_MS,
-      socketFactory: (options: unknown) => this.openSocket(options),
+      socketFactory: ({ onConnect }: { onConnect: () => void }) => this.openSocket(tls, onConnect),
     });
-    this.broker = new Broker({ connectionPool, logger: silentLogger, allowAutoTopicCreation: false });
+    this.broker = new Broker({ connectionPool: this.pool, logger: silentLogger, allowAutoTopicCreation: false });
   }
 
   get closed(): boolean {
@@ -44,7 +47,7 @@ export class BrokerConnection {
   }
 
   /** @param subject What the request is about, for the message of a refusal. */
-  async request<T>(subject: string, timeoutMs: number, send: (broker: Broker) => Promise<T>): Promise<T> {
+  async request<T>(subject: string, timeoutMs: number, send: (broker: Broker<MendedPool>) => Promise<T>): Promise<T> {
     await (this.connecting ??= this.within(CONNECT_TIMEOUT_MS, this.name, () => this.connect()));
     return this.within(timeoutMs, `${this.name}, on ${subject}`, () => send(this.broker));
   }
@@ -70,11 +73,19 @@ export class BrokerConnection {
     }
   }
 
-  private openSocket(options: unknown): Socket {
+  private openSocket(tls: KafkaSettings['tls'], onConnect: () => void): Socket {
     if (this.socket || this.failure) throw new Error('the connection was closed');
-    const socket = (this.socket = defaultSocketFactory()(options));
-    // kafkajs leaves Nagle's algorithm on, which holds back the end of a request.
-    socket.setNoDelay(true);
+    const { host, port } = this.address;
+    const onread = new FrameReader(
+      (frame) => this.pool.receive(frame),
+      () => this.close("its answer is not in Kafka's protocol; check the port and KAFKA_TLS"),
+    );
+    const options = { host, port, onread };
+    const socket = (this.socket = tls
+      ? connectTls({ ...options, servername: isIP(host) ? undefined : host, ...tls }, onConnect)
+      : connectPlain(options, onConnect));
+    // Nagle's algorithm would hold back the end of a request.
+    socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
     socket.on('error', (error: NodeJS.ErrnoException) => this.close(error.message || error.code));
     socket.on('end', () => this.close('it closed the connection'));
     return socket;

@@ -7,7 +7,7 @@ declare module 'kafkajs/src/protocol/encoder.js' {
     writeInt16(value: number): this;
     writeInt32(value: number): this;
     writeString(value: string | null): this;
-    writeBytes(value: Buffer): this;
+    readonly buffer: Buffer;
   }
 }
 
@@ -23,18 +23,31 @@ declare module 'kafkajs/src/loggers/index.js' {
   export function createLogger(options: { level: number; logCreator: () => () => void }): unknown;
 }
 
-declare module 'kafkajs/src/network/socketFactory.js' {
-  import type { Socket } from 'node:net';
-  export default function defaultSocketFactory(): (options: unknown) => Socket;
-}
-
 declare module 'kafkajs/src/network/connectionPool.js' {
+  import type { Socket } from 'node:net';
+
+  export interface Api {
+    apiKey: number;
+    apiVersion: number;
+    apiName: string;
+  }
   export interface Exchange {
-    request: { apiKey: number; apiVersion: number; apiName: string; encode(): Promise<unknown> };
+    request: Api & { encode(): Promise<unknown> };
     response: { decode(payload: Buffer): Promise<unknown>; parse(decoded: unknown): Promise<unknown> };
   }
   export interface Connection {
-    requestQueue: { pending: unknown[]; scheduleCheckPendingRequests(): void };
+    clientId: string;
+    socket: Socket;
+    requestQueue: {
+      pending: unknown[];
+      scheduleCheckPendingRequests(): void;
+      push(request: { entry: Api; expectResponse: boolean; sendRequest(): void }): void;
+      fulfillRequest(answer: { correlationId: number; payload: Buffer; size: number }): void;
+      maybeThrottle(waitMs: number): void;
+    };
+    /** Does nothing without SASL, or while the session lasts. */
+    authenticate(): Promise<void>;
+    nextCorrelationId(): number;
   }
   export default class ConnectionPool {
     constructor(options: object);
@@ -71,9 +84,9 @@ declare module 'kafkajs/src/broker/index.js' {
   }
   type Offsets = ByTopic<{ offset: number; metadata: string }>;
 
-  export default class Broker {
-    constructor(options: { connectionPool: ConnectionPool; logger: unknown; allowAutoTopicCreation: boolean });
-    connectionPool: ConnectionPool;
+  export default class Broker<Pool extends ConnectionPool = ConnectionPool> {
+    constructor(options: { connectionPool: Pool; logger: unknown; allowAutoTopicCreation: boolean });
+    connectionPool: Pool;
     versions: Partial<Record<number, { maxVersion: number }>>;
     connect(): Promise<void>;
     metadata(topics: string[]): Promise<Metadata>;

@@ -1,4 +1,5 @@
-import ConnectionPool, { type Connection, type Exchange } from 'kafkajs/src/network/connectionPool.js';
+import ConnectionPool, { type Api, type Connection, type Exchange } from 'kafkajs/src/network/connectionPool.js';
+import Encoder from 'kafkajs/src/protocol/encoder.js';
 import { decodeFetch, FETCH } from './raw-batches';
 
 const METADATA = 3;
@@ -22,6 +23,42 @@ export class MendedPool extends ConnectionPool {
   /** kafkajs would open a second socket for fetches. Here a reader has a connection to itself anyway. */
   override getConnection(): Promise<Connection> {
     return super.getConnection(0);
+  }
+
+  /** Takes one answer from the socket, without its size. */
+  receive(frame: Buffer): void {
+    const answer = { size: frame.length, correlationId: frame.readInt32BE(0), payload: frame.subarray(4) };
+    this.pool[0].requestQueue.fulfillRequest(answer);
+  }
+
+  /** Sends a request whose body is these parts, and answers the payload. kafkajs would copy the body four times. */
+  async sendParts({ apiKey, apiVersion, apiName }: Api, parts: readonly Buffer[]): Promise<Buffer> {
+    const connection = await this.getConnection();
+    await connection.authenticate();
+    const correlationId = connection.nextCorrelationId();
+    const { buffer: head } = new Encoder(63)
+      .writeInt32(0)
+      .writeInt16(apiKey)
+      .writeInt16(apiVersion)
+      .writeInt32(correlationId)
+      .writeString(connection.clientId);
+    head.writeInt32BE(parts.reduce((bytes, part) => bytes + part.length, head.length - 4));
+    const { socket, requestQueue } = connection;
+    const sendRequest = (): void => {
+      socket.cork();
+      for (const part of [head, ...parts]) socket.write(part);
+      socket.uncork();
+    };
+    const { payload } = await new Promise<{ payload: Buffer }>((resolve, reject) => {
+      const entry = { apiKey, apiName, apiVersion, correlationId, resolve, reject };
+      requestQueue.push({ entry, expectResponse: true, sendRequest });
+    });
+    return payload;
+  }
+
+  /** Holds the next request back, as a broker asks of a client that is over its quota. */
+  throttle(waitMs: number): void {
+    this.pool[0].requestQueue.maybeThrottle(waitMs);
   }
 
   override send(exchange: Exchange): Promise<unknown> {

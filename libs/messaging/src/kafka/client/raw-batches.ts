@@ -1,8 +1,9 @@
-import type { default as Broker, ByTopic } from 'kafkajs/src/broker/index.js';
+import type Broker from 'kafkajs/src/broker/index.js';
 import Encoder from 'kafkajs/src/protocol/encoder.js';
 import { decode as decodeProduce } from 'kafkajs/src/protocol/requests/produce/v7/response.js';
 import type { AbortedTransaction } from '../../batches/aborted-transactions';
 import { readInt64 } from '../../batches/format';
+import type { MendedPool } from './mended-pool';
 
 /** The versions that this file speaks. Brokers have both since Kafka 2.3. */
 export const FETCH = { apiKey: 1, apiVersion: 11 };
@@ -26,6 +27,11 @@ export interface RawBatch {
   topic: string;
   partition: number;
   batch: Buffer;
+}
+
+interface ProduceAnswer {
+  clientSideThrottleTime: number;
+  topics: { topicName: string; partitions: { partition: number; errorCode: number; baseOffset: string }[] }[];
 }
 
 export async function fetchRaw(
@@ -65,27 +71,14 @@ export async function decodeFetch(payload: Buffer): Promise<RawFetch> {
 
 /** Sends sealed batches, at most one for a partition, and answers for each by itself. */
 export async function produceRaw(
-  broker: Broker,
+  broker: Broker<MendedPool>,
   transactionalId: string | null,
   batches: readonly RawBatch[],
 ): Promise<{ errorCode: number; baseOffset: number }[]> {
-  const encode = async (): Promise<Encoder> => {
-    const topics = [...new Set(batches.map(({ topic }) => topic))];
-    const encoder = new Encoder(batches.reduce((bytes, { batch }) => bytes + batch.length + 64, 256));
-    encoder.writeString(transactionalId).writeInt16(ALL_REPLICAS).writeInt32(REPLICATION_TIMEOUT_MS);
-    encoder.writeInt32(topics.length);
-    for (const topic of topics) {
-      const ofTopic = batches.filter((batch) => batch.topic === topic);
-      encoder.writeString(topic).writeInt32(ofTopic.length);
-      for (const { partition, batch } of ofTopic) encoder.writeInt32(partition).writeBytes(batch);
-    }
-    return encoder;
-  };
-  type Answers = ByTopic<{ errorCode: number; baseOffset: string }>[number]['partitions'];
-  const { topics } = (await broker.connectionPool.send({
-    request: { ...PRODUCE, encode },
-    response: { decode: decodeProduce, parse: async (decoded) => decoded },
-  })) as { topics: { topicName: string; partitions: Answers }[] };
+  const pool = broker.connectionPool;
+  const payload = await pool.sendParts(PRODUCE, produceBody(transactionalId, batches));
+  const { topics, clientSideThrottleTime } = (await decodeProduce(payload)) as ProduceAnswer;
+  pool.throttle(clientSideThrottleTime);
   return batches.map(({ topic, partition }) => {
     const answer = topics
       .find(({ topicName }) => topicName === topic)
@@ -93,4 +86,21 @@ export async function produceRaw(
     if (!answer) throw new Error(`Kafka did not answer for partition ${partition} of ${topic}`);
     return { errorCode: answer.errorCode, baseOffset: Number(answer.baseOffset) };
   });
+}
+
+/** The batches as they are, with the request's other fields between them. */
+function produceBody(transactionalId: string | null, batches: readonly RawBatch[]): Buffer[] {
+  const topics = [...new Set(batches.map(({ topic }) => topic))];
+  const parts: Buffer[] = [];
+  let fields = new Encoder().writeString(transactionalId).writeInt16(ALL_REPLICAS).writeInt32(REPLICATION_TIMEOUT_MS);
+  fields.writeInt32(topics.length);
+  for (const topic of topics) {
+    const ofTopic = batches.filter((batch) => batch.topic === topic);
+    fields.writeString(topic).writeInt32(ofTopic.length);
+    for (const { partition, batch } of ofTopic) {
+      parts.push(fields.writeInt32(partition).writeInt32(batch.length).buffer, batch);
+      fields = new Encoder(63);
+    }
+  }
+  return parts;
 }
