@@ -16,17 +16,13 @@ const cpu: DemoStream = (window, nowMs, stoppedAtMs) =>
     shares: { outOfOrder: 0.02, late: 0.0005, broken: 0.0003 },
   });
 
-/** Three days of a trip a minute give the reports a shape, at little cost. */
-const taxi: DemoStream = function* (window, nowMs, stoppedAtMs) {
-  const liveFromMs = Math.max(stoppedAtMs, nowMs - HOUR_MS);
-  const fromMs = Math.max(stoppedAtMs, nowMs - 72 * HOUR_MS);
-  yield* traffic(tripSource({ seed: SEED, ratePerSecond: 1 / 60 }), { fromMs, toMs: liveFromMs, window });
-  yield* traffic(tripSource({ seed: SEED, ratePerSecond: 0.5 }), {
-    fromMs: liveFromMs,
+/** Whole days, at the rate of the live traffic: anything else would put a false peak into the report by hour of day. */
+const taxi: DemoStream = (window, nowMs, stoppedAtMs) =>
+  traffic(tripSource({ seed: SEED, ratePerSecond: 0.25 }), {
+    fromMs: Math.max(stoppedAtMs, nowMs - 48 * HOUR_MS),
     window,
-    shares: { outOfOrder: 0.1, tooLate: 0.003, duplicate: 0.005, broken: 0.005 },
+    shares: { outOfOrder: 0.1, tooLate: 0.003, duplicate: 0.005, broken: 0.002 },
   });
-};
 
 /** By pipeline. */
 export const DEMO_STREAMS: Readonly<Record<string, DemoStream>> = { cpu, taxi };
