@@ -4,6 +4,7 @@ import type { Pipeline } from '../api/types';
 import type { HeldWindow } from '../pipeline/held-windows';
 import { AXIS, MARGIN, VALUE_AXIS } from './frame';
 import { formatTick, timeTicks } from './time-ticks';
+import { axisWithZero } from './value-ticks';
 import { Legend, Mark, WindowTip } from './window-marks';
 import { type Plotted, type WindowPoint, windowPoints } from './window-points';
 
@@ -34,6 +35,7 @@ export function WindowChart(props: WindowChartProps): ReactElement {
   const [fromMs, toMs] = [windows[0].endMs - marginMs, windows[windows.length - 1].endMs + marginMs];
   const size = points.length > CROWDED_POINTS ? 2 : 3.5;
   const name = (aggregate: string): string => labels?.[aggregate] ?? aggregate;
+  const countAxis = metric === 'count' && axisWithZero(windows.map(({ result }) => result.count));
 
   const legend: [string, string][] = [['line', name(metric)]];
   if (companion) legend.push(['companion', name(companion)]);
@@ -68,7 +70,7 @@ export function WindowChart(props: WindowChartProps): ReactElement {
           tickFormatter={formatTick}
           minTickGap={24}
         />
-        <YAxis {...VALUE_AXIS} domain={[metric === 'count' ? 0 : 'auto', 'auto']} />
+        <YAxis {...VALUE_AXIS} domain={['auto', 'auto']} {...countAxis} />
         {band && <Area {...STILL} className="band" dataKey="band" />}
         {!band && <Area {...STILL} dataKey="settled" stroke="none" fill={`url(#${fade})`} />}
         {pickedMs !== undefined && <ReferenceLine className="picked" x={pickedMs} />}

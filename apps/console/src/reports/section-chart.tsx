@@ -1,12 +1,17 @@
 import type { ReactElement } from 'react';
 import { Bar, CartesianGrid, ComposedChart, Line, Tooltip, XAxis, YAxis } from 'recharts';
 import { AXIS, MARGIN, Tip, VALUE_AXIS } from '../charts/frame';
+import { axisWithZero } from '../charts/value-ticks';
 import { Legend } from '../charts/window-marks';
 import type { Section } from './report';
 import { columnLabel, formatValue } from './value';
 
 const MAX_DOTS = 40;
 const COLOURS = 4;
+/** Bars such as ranges cannot be told from their neighbours' labels, so each keeps its own, slanted to fit. */
+const SLANTED = { interval: 0, angle: -50, textAnchor: 'end', height: 60, tickMargin: 2 } as const;
+const MAX_SLANTED_CHARACTERS = 10;
+const [MIN_SLANTED_BARS, MAX_SLANTED_BARS] = [4, 16];
 
 export function SectionChart(props: { section: Section; chart: NonNullable<Section['chart']> }): ReactElement {
   const { title, rows, columns } = props.section;
@@ -15,9 +20,15 @@ export function SectionChart(props: { section: Section; chart: NonNullable<Secti
   const across = columns.find(({ name }) => name === x) ?? columns[0];
   // By function, since the library would read a dot in a column's name as a path.
   const cell = (name: string) => (row: Section['rows'][number]) => row[name];
+  const barAxis = type === 'bar' && axisWithZero(rows.flatMap((row) => y.map((name) => row[name])));
+  const isSlanted =
+    type === 'bar' &&
+    rows.length >= MIN_SLANTED_BARS &&
+    rows.length <= MAX_SLANTED_BARS &&
+    rows.every((row) => formatValue(row[x], across).length <= MAX_SLANTED_CHARACTERS);
   return (
     <div className="chart">
-      <ComposedChart responsive style={{ height: 210 }} data={rows} margin={MARGIN} aria-label={title}>
+      <ComposedChart responsive style={{ height: 230 }} data={rows} margin={MARGIN} aria-label={title}>
         <CartesianGrid vertical={false} />
         <XAxis
           {...AXIS}
@@ -25,8 +36,10 @@ export function SectionChart(props: { section: Section; chart: NonNullable<Secti
           tickFormatter={(value) => formatValue(value, across)}
           scale="band"
           minTickGap={10}
+          interval="equidistantPreserveStart"
+          {...(isSlanted && SLANTED)}
         />
-        <YAxis {...VALUE_AXIS} domain={[type === 'bar' ? 0 : 'auto', 'auto']} />
+        <YAxis {...VALUE_AXIS} domain={['auto', 'auto']} {...barAxis} />
         {plotted.map(({ name }, index) => {
           const colour = `var(--series-${index % COLOURS})`;
           const shared = { dataKey: cell(name), name, isAnimationActive: false };
