@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { Bar, CartesianGrid, ComposedChart, Line, Tooltip, XAxis, YAxis } from 'recharts';
+import { Bar, CartesianGrid, ComposedChart, Line, Tooltip, XAxis, type XAxisProps, YAxis } from 'recharts';
 import { AXIS, MARGIN, Tip, VALUE_AXIS } from '../charts/frame';
 import { axisWithZero } from '../charts/value-ticks';
 import { Legend } from '../charts/window-marks';
@@ -8,10 +8,16 @@ import { columnLabel, formatValue } from './value';
 
 const MAX_DOTS = 40;
 const COLOURS = 4;
-/** Bars such as ranges cannot be told from their neighbours' labels, so each keeps its own, slanted to fit. */
-const SLANTED = { interval: 0, angle: -50, textAnchor: 'end', height: 60, tickMargin: 2 } as const;
-const MAX_SLANTED_CHARACTERS = 10;
-const [MIN_SLANTED_BARS, MAX_SLANTED_BARS] = [4, 16];
+const MAX_UPRIGHT_LABELS = 4;
+const MAX_SLANTED_LABELS = 16;
+const MAX_LABEL_CHARACTERS = 10;
+
+/** A bar such as a range cannot be told from its neighbours' labels, so each keeps its own where that can fit. */
+function barLabelling(labels: readonly string[]): XAxisProps {
+  if (labels.length > MAX_SLANTED_LABELS || labels.some(({ length }) => length > MAX_LABEL_CHARACTERS)) return {};
+  if (labels.length <= MAX_UPRIGHT_LABELS) return { interval: 0 };
+  return { interval: 0, angle: -50, textAnchor: 'end', height: 60, tickMargin: 2 };
+}
 
 export function SectionChart(props: { section: Section; chart: NonNullable<Section['chart']> }): ReactElement {
   const { title, rows, columns } = props.section;
@@ -21,11 +27,7 @@ export function SectionChart(props: { section: Section; chart: NonNullable<Secti
   // By function, since the library would read a dot in a column's name as a path.
   const cell = (name: string) => (row: Section['rows'][number]) => row[name];
   const barAxis = type === 'bar' && axisWithZero(rows.flatMap((row) => y.map((name) => row[name])));
-  const isSlanted =
-    type === 'bar' &&
-    rows.length >= MIN_SLANTED_BARS &&
-    rows.length <= MAX_SLANTED_BARS &&
-    rows.every((row) => formatValue(row[x], across).length <= MAX_SLANTED_CHARACTERS);
+  const labelling = type === 'bar' && barLabelling(rows.map((row) => formatValue(row[x], across)));
   return (
     <div className="chart">
       <ComposedChart responsive style={{ height: 230 }} data={rows} margin={MARGIN} aria-label={title}>
@@ -37,7 +39,7 @@ export function SectionChart(props: { section: Section; chart: NonNullable<Secti
           scale="band"
           minTickGap={10}
           interval="equidistantPreserveStart"
-          {...(isSlanted && SLANTED)}
+          {...labelling}
         />
         <YAxis {...VALUE_AXIS} domain={['auto', 'auto']} {...barAxis} />
         {plotted.map(({ name }, index) => {
