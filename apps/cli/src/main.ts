@@ -1,4 +1,5 @@
 import { createProgram } from './program';
+import { tuneV8 } from './tune-v8';
 
 /** Node's own failures keep their stack; a mistake of the user's or a server's is one message. */
 function describe(error: unknown): string {
@@ -20,4 +21,5 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(error.code === 'EPIPE' ? 0 : 1);
 });
 
+tuneV8();
 createProgram().parseAsync().catch(fail);

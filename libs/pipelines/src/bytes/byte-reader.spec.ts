@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { type PipelineInput, seededRandom } from '@tideline/commons';
 import type { EventDecoder } from '../pipeline';
 import { decode, NOW_MS, type Outcome, outcomeOf, testPipeline } from '../test-pipeline';
+import { RecordLayout } from './record-layout';
 
 const SEED = Number(process.env.TIDELINE_SEED ?? 1);
 const RECORDS = Number(process.env.TIDELINE_FUZZ_RECORDS ?? 3000);
@@ -78,6 +79,7 @@ const TEXTS = [
 ];
 const NUMBERS = [
   ...['0', '-0', '1', '1.0', '-0.0', '1e999', '-1e-999', '1E+2', '9007199254740991', '9007199254740993', '1700000000'],
+  ...['4000000000', '4000000001', '4000000001.5', '1700000000123', '99999999999999', '100000000000000', '-1000001'],
   ...[
     '0.1e1',
     '1700000000.123',
@@ -90,7 +92,7 @@ const NUMBERS = [
 ];
 const DAMAGE = Buffer.from([...Buffer.from('{}[]",:\\ \n\t0159.eE-+untf'), 0, 0x0b, 0x1f, 0x80, 0xc3, 0xed, 0xff]);
 
-function recordMaker(seed: number): { record: () => Buffer; damage: (bytes: Buffer) => Buffer } {
+function recordMaker(seed: number) {
   const random = seededRandom(seed);
   const below = (limit: number): number => Math.floor(random() * limit);
   const pick = <T>(items: ArrayLike<T>): T => items[below(items.length)];
@@ -130,7 +132,12 @@ function recordMaker(seed: number): { record: () => Buffer; damage: (bytes: Buff
     const rest = pick([bytes.length, at, at + 1, at + 1, below(bytes.length)]);
     return Buffer.concat([bytes.subarray(0, at), Buffer.from(some(1, () => pick(DAMAGE))), bytes.subarray(rest)]);
   };
-  return { record, damage };
+  const variation = (bytes: Buffer): Buffer => {
+    const scalar = /(?<=:\s*)(?:"(?:[^"\\]|\\.)*"|[\w.+-]+)/g;
+    const alike = (old: string): string => (old.startsWith('"') ? `"${pick(TEXTS)}"` : number());
+    return Buffer.from(bytes.toString().replace(scalar, (old) => pick([old, old, old, alike(old), alike(old), value(1)])));
+  };
+  return { record, damage, variation };
 }
 
 /** Null if `JSON.parse` cannot read it. */
@@ -144,6 +151,18 @@ function throughJsonParse(decoder: EventDecoder, bytes: Buffer): Outcome | null 
   return isUtf8(bytes) ? outcomeOf(decoder, decoder.decodeRecord(record, NOW_MS)) : null;
 }
 
+function expectAgreement(fast: EventDecoder, plain: EventDecoder, bytes: Buffer, whole: Buffer): Outcome {
+      // What follows a record that was cut short is its own rest: the worst thing to read past the end into.
+      const batch = Buffer.concat([whole, bytes, whole.subarray(bytes.length), whole]);
+      const actual = outcomeOf(fast, fast.decode(batch, whole.length, whole.length + bytes.length, NOW_MS));
+      const expected = throughJsonParse(plain, bytes);
+      const agrees = expected
+        ? JSON.stringify(actual) === JSON.stringify(expected)
+        : /^the record is (not JSON|not UTF-8|empty)/.test(actual.reason ?? '');
+      if (!agrees) expect({ record: bytes.toString(), ...actual }).toEqual({ record: bytes.toString(), ...expected });
+return actual;
+}
+
 describe.each(Object.entries(PIPELINES))(`the fast path, with seed ${SEED}, for a pipeline with %s`, (_, settings) => {
   it.each([0, 1, 2])('agrees with JSON.parse on records that are damaged %i times', (times) => {
     const pipeline = testPipeline(settings);
@@ -154,19 +173,32 @@ describe.each(Object.entries(PIPELINES))(`the fast path, with seed ${SEED}, for 
       const whole = record();
       let bytes = whole;
       for (let n = 0; n < times; n++) bytes = damage(bytes);
-      // What follows a record that was cut short is its own rest: the worst thing to read past the end into.
-      const batch = Buffer.concat([whole, bytes, whole.subarray(bytes.length), whole]);
-      const actual = outcomeOf(fast, fast.decode(batch, whole.length, whole.length + bytes.length, NOW_MS));
-      const expected = throughJsonParse(plain, bytes);
-      const agrees = expected
-        ? JSON.stringify(actual) === JSON.stringify(expected)
-        : /^the record is (not JSON|not UTF-8|empty)/.test(actual.reason ?? '');
-      if (!agrees) expect({ record: bytes.toString(), ...actual }).toEqual({ record: bytes.toString(), ...expected });
+      const actual = expectAgreement(fast, plain, bytes, whole);
       if (i % 8 === 0) expect(decode(fast, bytes)).toEqual(actual);
       seen[actual.verdict]++;
     }
     expect(seen.accepted).toBeGreaterThan(RECORDS / (times === 0 ? 8 : 1000));
     expect(seen.rejected).toBeGreaterThan(RECORDS / 20);
+  });
+
+  it('agrees with JSON.parse on records that are laid out like an earlier one, or nearly', () => {
+    const pipeline = testPipeline(settings);
+    const plain = pipeline.createDecoder();
+    const { record, damage, variation } = recordMaker(SEED);
+    const byLayout = jest.spyOn(RecordLayout.prototype, 'read');
+    let fitted = 0;
+    for (let i = 0; i < RECORDS / 5; i++) {
+      const [fast, first] = [pipeline.createDecoder(), record()];
+      if (decode(fast, first).verdict === 'rejected') continue;
+      for (let n = 0; n < 40; n++) {
+        const whole = n < 10 ? first : variation(first);
+        expectAgreement(fast, plain, n < 15 ? damage(whole) : whole, whole);
+      }
+      fitted += byLayout.mock.results.filter(({ value }) => value).length;
+      byLayout.mockClear();
+    }
+    byLayout.mockRestore();
+    expect(fitted).toBeGreaterThan(RECORDS / 5);
   });
 });
 

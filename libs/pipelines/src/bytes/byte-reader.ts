@@ -2,15 +2,15 @@ import { isUtf8 } from 'node:buffer';
 import type { FieldReader } from '../fields/field-reader';
 import type { FieldValues } from '../fields/field-values';
 import { type NameLevel, UNCLAIMED } from '../fields/input-names';
-import { MAX_KEY_BYTES, MAX_NESTING } from '../limits';
+import { MAX_NESTING } from '../limits';
 import { NOT_UTF8, type Rejection, unreadable } from '../rejections/rejection';
-import { IsoTime } from '../time/iso-time';
-import { ByteTable } from './byte-table';
 import { JsonScanner, Kind, UNSURE } from './json-scanner';
+import { KnownLayouts } from './known-layouts';
 import { Found, type KnownName, KnownNames, type Target } from './known-names';
+import { type Member, RecordLayout } from './record-layout';
+import { ValueReader } from './value-reader';
 
-const MAX_KEYS = 2 ** 18;
-const MAX_KEY_TABLE_BYTES = 2 ** 24;
+const MAX_LAYOUT_RECORD_BYTES = 8192;
 const CUT_SHORT = unreadable('the record is not JSON: it ends too early');
 
 /**
@@ -18,39 +18,49 @@ const CUT_SHORT = unreadable('the record is not JSON: it ends too early');
  * for an ordinary event. It gives the answer that `JSON.parse` and `RecordReader` would, or says that it is `unsure`:
  * of repeated or escaped names, deep nesting, and anything that is not an object.
  *
- * It first walks the whole record and notes where each field's value lies, and only then reads the values, because
- * broken JSON further on, or a better name for the field, comes before anything that is wrong with a value.
+ * Most records fit the layout of an earlier one. Any other is first walked whole, noting where each field's value lies.
+ * Only then are the values read, because broken JSON further on, or a better name for the field, comes before anything
+ * that is wrong with a value.
  */
 export class ByteReader {
   private readonly scanner = new JsonScanner();
-  private readonly iso = new IsoTime();
-  private readonly keys = new ByteTable<string>(MAX_KEYS, MAX_KEY_TABLE_BYTES);
+  private readonly layouts = new KnownLayouts();
+  private readonly valueReader: ValueReader;
   private readonly names: KnownNames;
   private readonly found: Found[];
+  /** The values of the record in hand, if it is to become a layout. */
+  private members: Member[] | null = null;
   /** Counts records. It starts beyond the small integers, so that its representation never changes. */
   private record = 2 ** 32;
 
   constructor(
     names: NameLevel,
     private readonly fields: readonly FieldReader[],
-    private readonly values: FieldValues,
-    private readonly keySlot: number,
+    values: FieldValues,
+    keySlot: number,
   ) {
+    this.valueReader = new ValueReader(this.scanner, fields, values, keySlot);
     this.found = fields.map(() => new Found());
     this.names = new KnownNames(names, this.found);
   }
 
   /** For `WindowEvent.keyHint`. */
   get keyHint(): number {
-    return this.keys.lastNumber;
+    return this.valueReader.keys.lastNumber;
   }
 
   read(source: Buffer, sourceStart: number, sourceEnd: number): Rejection | 'unsure' | null {
-    const { scanner, fields, found } = this;
-    const start = scanner.open(source, sourceStart, sourceEnd);
+    const start = this.scanner.open(source, sourceStart, sourceEnd);
+    if (this.layouts.read(start)) return this.scanner.sawNonAscii ? this.checkUtf8(start) : null;
+    return this.walk(start);
+  }
+
+  private walk(start: number): Rejection | 'unsure' | null {
+    const { scanner, fields, found, layouts, valueReader } = this;
     const { bytes, end } = scanner;
     for (let i = 0; i < found.length; i++) found[i].rank = UNCLAIMED;
     this.record++;
+    this.members = layouts.wantsLesson && end - start <= MAX_LAYOUT_RECORD_BYTES ? [] : null;
 
     const first = scanner.space(start);
     const isObject = bytes[first] === 0x7b;
@@ -58,19 +68,17 @@ export class ByteReader {
     if (after < 0) return after === UNSURE || bytes[start] === 0xef ? 'unsure' : this.broken(start, ~after);
     if (after !== end && scanner.space(after) !== end) return this.broken(start, scanner.space(after));
     if (!isObject) return 'unsure';
-    if (scanner.sawNonAscii && !isUtf8(bytes.subarray(start, end))) return NOT_UTF8;
 
-    for (let slot = 0; slot < fields.length; slot++) {
-      const field = fields[slot];
-      const value = found[slot];
-      let rejection: Rejection | null;
-      if (value.rank === UNCLAIMED) rejection = field.readNothing();
-      else if (value.kind === Kind.Number && field.takesNumbers) rejection = field.readNumber(value.number);
-      else if (value.kind === Kind.Plain) rejection = this.text(slot, value.start + 1, value.end - 1);
-      else rejection = field.read(this.parsed(value));
-      if (rejection !== null) return rejection;
+    let rejection = scanner.sawNonAscii ? this.checkUtf8(start) : null;
+    for (let slot = 0; slot < fields.length && rejection === null; slot++) {
+      rejection = found[slot].rank === UNCLAIMED ? fields[slot].readNothing() : valueReader.read(slot, found[slot]);
     }
-    return null;
+    if (rejection === null && this.members) layouts.learn(RecordLayout.of(valueReader, start, this.members, found));
+    return rejection;
+  }
+
+  private checkUtf8(start: number): Rejection | null {
+    return isUtf8(this.scanner.bytes.subarray(start, this.scanner.end)) ? null : NOT_UTF8;
   }
 
   private object(start: number, names: KnownNames, depth: number): number {
@@ -111,6 +119,9 @@ export class ByteReader {
         at = scanner.value(valueStart, depth);
       }
       if (at < 0) return at;
+      if (this.members !== null && (first !== 0x7b || name.inner === null)) {
+        this.members.push({ start: valueStart, end: at, depth, matters: name.matters });
+      }
       if (name.matters) {
         if (name.seenIn === this.record) return UNSURE;
         name.seenIn = this.record;
@@ -139,31 +150,6 @@ export class ByteReader {
       found.number = scanner.number;
     }
     return true;
-  }
-
-  /** A string with no escapes, between its quotes. */
-  private text(slot: number, start: number, end: number): Rejection | null {
-    const { scanner, iso } = this;
-    const { bytes } = scanner;
-    const field = this.fields[slot];
-    if (field.takesNumbers) {
-      if (field.type === 'time' && iso.read(bytes, start, end)) return field.readTime(iso.wallMs, iso.offsetMs());
-      if (scanner.numeral(start, end) === end) return field.readNumber(scanner.number);
-    } else if (slot === this.keySlot && field.takesTextAsIs && end - start <= MAX_KEY_BYTES) {
-      this.values.texts[slot] = this.keys.get(scanner.view, start, end - start) ?? this.newKey(start, end);
-      return null;
-    }
-    return field.read(end - start === 1 ? String.fromCharCode(bytes[start]) : bytes.toString('utf8', start, end));
-  }
-
-  private newKey(start: number, end: number): string {
-    const key = this.scanner.bytes.toString('utf8', start, end);
-    this.keys.add(this.scanner.view, start, end - start, key);
-    return key;
-  }
-
-  private parsed({ kind, start, end, number }: Found): unknown {
-    return kind === Kind.Number ? number : JSON.parse(this.scanner.bytes.toString('utf8', start, end));
   }
 
   private broken(start: number, at: number): Rejection {

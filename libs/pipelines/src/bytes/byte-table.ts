@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 
 /** For the last word of a run of bytes, by how many of its four belong to the run. */
-const MASKS = Int32Array.of(0, 0xff, 0xffff, 0xffffff);
+export const TAIL_MASKS = Int32Array.of(0, 0xff, 0xffff, 0xffffff);
 const FIRST_SLOTS = 64;
 /** An entry is its hash, its length in bytes, its number, and then its bytes as words. */
 const HEADER_WORDS = 3;
@@ -85,7 +85,7 @@ export class ByteTable<T> {
       hash = Math.imul(hash ^ view.getInt32(at, true), 0x9e3779b1);
       hash ^= hash >>> 15;
     }
-    hash = Math.imul(hash ^ (view.getInt32(last, true) & MASKS[length & 3]), 0x85ebca6b);
+    hash = Math.imul(hash ^ (view.getInt32(last, true) & TAIL_MASKS[length & 3]), 0x85ebca6b);
     hash = Math.imul(hash ^ (hash >>> 15), 0xc2b2ae35);
     return hash ^ (hash >>> 16);
   }
@@ -95,7 +95,7 @@ export class ByteTable<T> {
 function wordsOf(view: DataView, start: number, length: number): Int32Array {
   const words = new Int32Array((length >> 2) + 1);
   for (let i = 0; i < words.length; i++) words[i] = view.getInt32(start + 4 * i, true);
-  words[words.length - 1] &= MASKS[length & 3];
+  words[words.length - 1] &= TAIL_MASKS[length & 3];
   return words;
 }
 
@@ -103,5 +103,5 @@ function sameBytes(words: Int32Array, from: number, view: DataView, start: numbe
   const last = start + (length & ~3);
   let word = from;
   for (let at = start; at < last; at += 4) if (view.getInt32(at, true) !== words[word++]) return false;
-  return (view.getInt32(last, true) & MASKS[length & 3]) === words[word];
+  return (view.getInt32(last, true) & TAIL_MASKS[length & 3]) === words[word];
 }

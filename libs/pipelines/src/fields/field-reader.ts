@@ -2,7 +2,7 @@ import type { FieldSettings } from '@tideline/commons';
 import { type Rejection, show, unreadable, unusable } from '../rejections/rejection';
 import { isWithinYears } from '../time/calendar';
 import { IsoTime } from '../time/iso-time';
-import { numericTimeMs } from '../time/numeric-time';
+import { MILLISECONDS, numericTimeMs } from '../time/numeric-time';
 import { type DateOrder, parseTimeText } from '../time/time-text';
 import type { TimeZone } from '../time/time-zone';
 import type { FieldType, FieldValues } from './field-values';
@@ -25,6 +25,12 @@ const EXPECTED: Record<FieldType, string> = {
 
 const iso = new IsoTime();
 
+export interface NumberRange {
+  min: number;
+  max: number;
+  whole: boolean;
+}
+
 export interface TimeSettings {
   zone: TimeZone;
   dateOrder?: DateOrder;
@@ -37,6 +43,8 @@ export class FieldReader {
   readonly takesNumbers: boolean;
   /** Whether text is its value, with nothing to check. */
   readonly takesTextAsIs: boolean;
+  /** Numbers that `readNumber` would store unchanged. It may do so with others too. */
+  readonly asIs: NumberRange;
   /** Words that stand for a value, in lower case. */
   private readonly codes: Map<string, string | number | boolean> | null;
   private readonly min: number;
@@ -59,6 +67,7 @@ export class FieldReader {
     this.codes = codes.length > 0 ? new Map(codes.map(([code, value]) => [code.trim().toLowerCase(), value])) : null;
     this.takesNumbers = this.type !== 'string' && codes.every(([code]) => !/\d|infinity/i.test(code));
     this.takesTextAsIs = this.type === 'string' && codes.length === 0;
+    this.asIs = rangeAsIs(settings);
     this.missing = unreadable(`${name} is missing or empty`);
   }
 
@@ -158,4 +167,11 @@ export class FieldReader {
   private wrong(input: unknown): Rejection {
     return unreadable(`${this.name} is ${show(input)}, not ${EXPECTED[this.type]}`);
   }
+}
+
+function rangeAsIs({ type, unit = 'ms', min = -Infinity, max = Infinity }: FieldSettings): NumberRange {
+  if (type === 'time' && unit === 'ms') return { ...MILLISECONDS, whole: true };
+  if (type !== 'number' && type !== 'integer') return { min: Infinity, max: -Infinity, whole: false };
+  const limit = Number.MAX_SAFE_INTEGER;
+  return { min: Math.max(min, -limit), max: Math.min(max, limit), whole: type === 'integer' };
 }

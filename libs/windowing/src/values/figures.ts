@@ -23,7 +23,10 @@ export class Figures {
 
   private computeMeasure(measure: number, cells: readonly Cell[], from: number, to: number): void {
     const { aggregates, measures } = this.spec;
-    let [count, sum, min, max] = [0, 0, Infinity, -Infinity];
+    let count = 0;
+    let sum = 0;
+    let min = Infinity;
+    let max = -Infinity;
     this.selector.clear();
     for (let i = from; i < to; i++) {
       const tally = cells[i].tallies[measure];

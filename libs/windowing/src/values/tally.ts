@@ -1,13 +1,14 @@
 import type { ByteReader, ByteWriter } from '../formats/bytes';
 import { Sketch } from './sketch';
+import { sortValues } from './sort-values';
 
 /** Values stay as they are up to this many, which is about the size of their sketch. */
 const MIN_RAW_VALUES = 8192;
 /** A large tally gathers up to this many before it folds them in, so that the fold costs little for each. */
 export const MAX_RAW_VALUES = 65_536;
-const INSERTION_SORT_LIMIT = 12;
-
-let sortSpace = new Float64Array(1024);
+/** Slices of it are arrays of doubles with no spare room. An array that starts as `[]` changes kind, and grows in steps. */
+const BLANKS: number[] = [];
+while (BLANKS.length < MIN_RAW_VALUES) BLANKS.push(NaN);
 
 /** What is known of one measure's values in one cell. */
 export class Tally {
@@ -21,7 +22,7 @@ export class Tally {
   private sortedLength = 0;
 
   constructor(keepsValues: boolean) {
-    this.raw = keepsValues ? [] : null;
+    this.raw = keepsValues ? BLANKS.slice(0, 0) : null;
   }
 
   static readFrom(reader: ByteReader): Tally {
@@ -47,6 +48,7 @@ export class Tally {
 
   /** The same as `add` for each of `values[from, to)`, leaving out NaN. */
   addAll(values: Float64Array, from: number, to: number): void {
+    if (this.count === 0 && this.raw !== null && to - from <= MIN_RAW_VALUES) return this.addFirst(values, from, to);
     let { count, sum, min, max, raw } = this;
     for (let i = from; i < to; i++) {
       const value = values[i];
@@ -77,8 +79,7 @@ export class Tally {
   /** The values outside the sketch. They are sorted once, however many windows read them. */
   sortedValues(): readonly number[] {
     const raw = this.raw ?? [];
-    if (raw.length - this.sortedLength > INSERTION_SORT_LIMIT) sortNatively(raw);
-    else insertTail(raw, this.sortedLength);
+    if (this.sortedLength < raw.length) sortValues(raw, this.sortedLength, this.min, this.max);
     this.sortedLength = raw.length;
     return raw;
   }
@@ -91,6 +92,25 @@ export class Tally {
     this.sketch?.writeTo(writer);
   }
 
+  private addFirst(values: Float64Array, from: number, to: number): void {
+    const raw = (this.raw = BLANKS.slice(0, to - from));
+    let { sum, min, max } = this;
+    let count = 0;
+    for (let i = from; i < to; i++) {
+      const value = values[i];
+      if (Number.isNaN(value)) continue;
+      raw[count++] = value;
+      sum += value;
+      if (value < min) min = value;
+      if (value > max) max = value;
+    }
+    if (count < raw.length) raw.length = count;
+    this.count = count;
+    this.sum = sum;
+    this.min = min;
+    this.max = max;
+  }
+
   private foldWhenDue(raw: readonly number[], count: number): boolean {
     const isDue = raw.length >= MAX_RAW_VALUES || raw.length * 2 >= count;
     if (isDue) this.fold();
@@ -99,25 +119,7 @@ export class Tally {
 
   private fold(): void {
     this.sketch = Sketch.merge(this.sketch, Sketch.ofSorted(this.sortedValues()));
-    this.raw = [];
+    this.raw = BLANKS.slice(0, 0);
     this.sortedLength = 0;
   }
-}
-
-function insertTail(values: number[], sortedLength: number): void {
-  for (let i = Math.max(1, sortedLength); i < values.length; i++) {
-    const value = values[i];
-    let at = i;
-    for (; at > 0 && values[at - 1] > value; at--) values[at] = values[at - 1];
-    values[at] = value;
-  }
-}
-
-/** A typed array sorts without calling back into JavaScript. */
-function sortNatively(values: number[]): void {
-  if (values.length > sortSpace.length) sortSpace = new Float64Array(values.length * 2);
-  const space = sortSpace.subarray(0, values.length);
-  space.set(values);
-  space.sort();
-  for (let i = 0; i < values.length; i++) values[i] = space[i];
 }

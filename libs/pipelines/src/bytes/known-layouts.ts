@@ -1,0 +1,35 @@
+import type { RecordLayout } from './record-layout';
+
+const MAX_LAYOUTS = 4;
+/** Learning costs as much as some dozens of records, so a stream that never repeats a layout seldom pays for it. */
+const MISSES_PER_LESSON = 1024;
+
+/** The layouts of a topic's few producers, the one that fitted last first. */
+export class KnownLayouts {
+  private readonly layouts: RecordLayout[] = [];
+  private credit = MAX_LAYOUTS * MISSES_PER_LESSON;
+
+  /** Whether the record that has just missed should become a layout. */
+  get wantsLesson(): boolean {
+    return this.credit >= MISSES_PER_LESSON;
+  }
+
+  /** Reads the scanner's record by the first layout that it fits, if there is one. */
+  read(start: number): boolean {
+    const { layouts } = this;
+    for (let i = 0; i < layouts.length; i++) {
+      const layout = layouts[i];
+      if (!layout.read(start)) continue;
+      for (let at = i; at > 0; at--) layouts[at] = layouts[at - 1];
+      if (i > 0) layouts[0] = layout;
+      return true;
+    }
+    if (this.credit < MISSES_PER_LESSON) this.credit++;
+    return false;
+  }
+
+  learn(layout: RecordLayout | null): void {
+    this.credit -= MISSES_PER_LESSON;
+    if (layout !== null && this.layouts.unshift(layout) > MAX_LAYOUTS) this.layouts.pop();
+  }
+}
