@@ -65,10 +65,10 @@ for (const backEnd of ['embedded', 'cluster'] as const) {
       expect(await tenant.run(['rescale', 'cpu', '--partitions', '4'])).toMatchObject(refusal('can only grow'));
     }, 400_000);
 
-    it('is refused with another definition, and accepted with other tuning', async () => {
+    it('is refused with another definition, and accepted with other tuning and input names', async () => {
       configure({ partitions: 7, window: { size: '10m' } });
       expect(await tenant.run(['migrate'])).toMatchObject(refusal('needs a new name'));
-      configure({ partitions: 7, window: { lateness: '1m' }, refresh: '5s' });
+      configure({ partitions: 7, window: { lateness: '1m' }, refresh: '5s', fields: { deviceId: { from: 'host' } } });
       expect(await tenant.run(['migrate'])).toMatchObject({ code: 0 });
     });
   });

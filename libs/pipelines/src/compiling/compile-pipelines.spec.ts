@@ -87,6 +87,15 @@ describe('the fingerprint', () => {
     expect(cpu({ ...tuning, ...layout }).fingerprint).toBe(cpu({}).fingerprint);
   });
 
+  it('ignores how the input is spelled', () => {
+    const fields = {
+      deviceId: { from: ['host', 'meta.id'] },
+      cpuUsage: { codes: { idle: 0 } },
+      timestamp: { unit: 's' },
+    };
+    expect(cpu({ fields, dateOrder: 'day-first' }).fingerprint).toBe(cpu({}).fingerprint);
+  });
+
   it('and the order of measures ignore how the settings are written', () => {
     const first = cpu({ fields: { a: 'number', b: 'number' }, aggregates: { x: 'sum(b)', y: 'sum(a)' } });
     const second = cpu({ aggregates: { y: 'sum( a )', x: 'sum(b)' }, fields: { b: { type: 'number' }, a: 'number' } });
@@ -97,12 +106,10 @@ describe('the fingerprint', () => {
     const changes = [
       ...[{}, { key: null }, { window: { size: '6m' } }, { window: { slide: '30s' } }, { rankBy: 'max' }],
       ...[{ aggregates: { p95: 'percentile(cpuUsage, 96)' } }, { derive: { a: '1' } }, { where: 'true' }],
-      ...[
-        { dedupe: [] },
-        { dedupe: ['cpuUsage'] },
-        { timezone: 'Asia/Tokyo' },
-        { fields: { cpuUsage: { from: 'v' } } },
-      ],
+      ...[{ dedupe: [] }, { dedupe: ['cpuUsage'] }, { timezone: 'Asia/Tokyo' }],
+      ...[{ type: 'integer' }, { optional: true }, { default: 0 }, { min: 1 }, { max: 100 }].map((cpuUsage) => ({
+        fields: { cpuUsage },
+      })),
     ];
     expect(new Set(changes.map((change) => cpu(change).fingerprint)).size).toBe(changes.length);
   });

@@ -6,13 +6,14 @@ import type { PipelineCode } from '../pipeline-code';
 const FINGERPRINT_VERSION = 1;
 
 /**
- * Lists what gives stored state its meaning, and leaves tuning out. What is unset is left out too, so that a setting
- * that is added later changes no fingerprint of a pipeline that does not use it.
+ * Lists what gives stored state its meaning. It leaves out tuning, and what only says how the input is spelled (`from`,
+ * `codes`, `unit`, `dateOrder`): state holds values as they were once read, so producers are free to change. What is
+ * unset is left out too, so that a setting that is added later changes no fingerprint of a pipeline that does not use it.
  */
 export function fingerprintOf(settings: PipelineSettings, spec: WindowingSpec, code: PipelineCode | undefined): string {
   const fields = Object.entries(settings.fields).map(([name, field]) => [
     name,
-    { ...field, from: field.from && [field.from].flat(), optional: field.optional || undefined },
+    { type: field.type, optional: field.optional || undefined, default: field.default, min: field.min, max: field.max },
   ]);
   const aggregates = spec.aggregates.map(({ name, kind, measure, percent }) => [
     name,
