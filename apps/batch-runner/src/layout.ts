@@ -18,14 +18,14 @@ export function stagesOf(tenant: string, { rules, scheduled, forwardings }: Plan
     return { pattern, subject, group, inputs: [input], stateTopic, commitIntervalMs: COMMIT_INTERVAL_MS };
   };
   const group = (subject: string): string => groupName(tenant, 'batch-runner', subject);
-  const { alerts } = tenantTopics(tenant);
+  const { alerts, workflowState } = tenantTopics(tenant);
   const watched = new Set(rules.filter(({ settings }) => settings.watch === 'results').map((rule) => rule.pipeline));
   const hasRuns = rules.length + scheduled.length > 0;
   return [
     ...[...watched].map(({ name, topics }) => {
-      return stage(JUDGE_RESULTS, name, group(`${name}.rules`), topics.results, `${tenant}.${name}.rules-state`);
+      return stage(JUDGE_RESULTS, name, group(`${name}.rules`), topics.results, topics.rulesState);
     }),
-    ...(hasRuns ? [stage(RUN_WORKFLOWS, 'workflows', group('workflows'), alerts, `${alerts}.state`)] : []),
+    ...(hasRuns ? [stage(RUN_WORKFLOWS, 'workflows', group('workflows'), alerts, workflowState)] : []),
     ...forwardings.map(({ pipeline, group, topics }) =>
       stage(FORWARD, pipeline.name, group, topics.input, topics.state),
     ),

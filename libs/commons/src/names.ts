@@ -15,12 +15,15 @@ export function groupName(tenant: string, service: string, subject: string): str
 export interface TenantTopics {
   errors: string;
   alerts: string;
+  /** Workflows that are under way. */
+  workflowState: string;
 }
 
 export function tenantTopics(tenant: string): TenantTopics {
-  return { errors: `${tenant}.errors`, alerts: `${tenant}.alerts` };
+  return { errors: `${tenant}.errors`, alerts: `${tenant}.alerts`, workflowState: `${tenant}.alerts.state` };
 }
 
+/** Every name that a pipeline holds, also of topics that only some settings bring into being. */
 export interface PipelineTopics {
   events: string;
   results: string;
@@ -35,6 +38,13 @@ export interface PipelineTopics {
   status: string;
   /** Table rows of a pipeline that stores its events. */
   rows: string;
+  /** What the alert rules remember. */
+  rulesState: string;
+  /** An external service's answers. */
+  answers: string;
+  /** Batches that wait for an external service. One for each input, since the offsets of one mean nothing in the other. */
+  forwardEventsState: string;
+  forwardResultsState: string;
 }
 
 export function pipelineTopics(tenant: string, name: string, renamed: PipelineSettings['topics'] = {}): PipelineTopics {
@@ -48,5 +58,9 @@ export function pipelineTopics(tenant: string, name: string, renamed: PipelineSe
     reconcilerState: `${base}.reconciler-state`,
     status: `${base}.status`,
     rows: `${base}.rows`,
+    rulesState: `${base}.rules-state`,
+    answers: `${base}.answers`,
+    forwardEventsState: `${base}.forward-events-state`,
+    forwardResultsState: `${base}.forward-results-state`,
   };
 }

@@ -13,11 +13,11 @@ export interface ForwardingRoute {
 export function forwardingRoute({ tenant, name, settings, topics }: Pipeline): ForwardingRoute | null {
   if (!settings.forward) return null;
   const { service, input } = settings.forward;
-  const base = `${tenant}.${name}`;
+  const state = input === 'events' ? topics.forwardEventsState : topics.forwardResultsState;
   return {
     service,
     input,
     group: groupName(tenant, 'batch-runner', `${name}.forward-${input}`),
-    topics: { input: topics[input], state: `${base}.forward-${input}-state`, answers: `${base}.answers` },
+    topics: { input: topics[input], state, answers: topics.answers },
   };
 }

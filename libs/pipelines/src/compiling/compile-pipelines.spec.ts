@@ -58,6 +58,13 @@ describe('compilePipelines', () => {
     [{ fields: { deviceId: { min: 1 } } }, 'fields.deviceId.min: only a number has one'],
     [{ distanceUnit: 'km' }, 'distanceUnit: only the taxi pipeline'],
     [{ topics: { results: 'demo.cpu' } }, 'topics.results: demo.cpu is already the events topic of cpu'],
+    [{ topics: { results: 'demo.cpu.answers' } }, 'topics.results: demo.cpu.answers is already the answers topic'],
+    [{ topics: { events: 'demo.taxi.rules-state' } }, 'topics.events: demo.taxi.rules-state is already'],
+    [
+      { topics: { events: 'demo.cpu.forward-events-state' } },
+      'topics.events: demo.cpu.forward-events-state is already',
+    ],
+    [{ topics: { events: 'demo.alerts.state' } }, "topics.events: demo.alerts.state is already the tenant's"],
     [{ topics: { events: 'demo_errors' } }, "topics.events: demo_errors is already the tenant's errors topic (Kafka"],
   ])('refuses a mistake with its path (%#)', (overrides, mistake) => {
     expect(() => cpu(overrides)).toThrow(`pipelines.cpu.${mistake}`);
@@ -67,9 +74,12 @@ describe('compilePipelines', () => {
     expect(() => cpu({ key: 'a', rankBy: 'b' }, { x: { ...other, time: 'c' } })).toThrow(/rankBy.*key.*x\.time/s);
   });
 
-  it("refuses a name whose topic Kafka takes for another pipeline's", () => {
-    expect(() => cpu({}, { cpu_results: other })).toThrow('pipelines.cpu_results: demo.cpu_results is already');
-  });
+  it.each(['cpu_results', 'cpu_answers', 'alerts_state'])(
+    'refuses the name %s, whose topic Kafka takes for another',
+    (name) => {
+      expect(() => cpu({}, { [name]: other })).toThrow(`pipelines.${name}: demo.${name} is already`);
+    },
+  );
 
   it('lets two pipelines read the same events', () => {
     expect(cpu({}, { hourly: { ...other, topics: { events: 'demo.cpu' } } }).topics.events).toBe('demo.cpu');
