@@ -6,7 +6,7 @@ import {
   type ReportSettings,
 } from '@tideline/commons';
 import type { Pipeline } from '@tideline/pipelines';
-import { declaredReports, findPipeline, type ReportOptions, resolveReport, Schedule } from '@tideline/reports';
+import { declaredReports, pipelineSetting, type ReportOptions, resolveReport, Schedule } from '@tideline/reports';
 import type { Platform } from '@tideline/service';
 import { type ForwardingRoute, forwardingRoute } from '@tideline/workflows';
 import { Rule } from './rules/rule';
@@ -49,7 +49,7 @@ export function planOf(tenant: Tenant): Plan {
   const plan = {
     scheduled: each('reports', Object.entries(config.reports), (name, settings) => scheduledOf(tenant, name, settings)),
     rules: each('alerts', Object.entries(config.alerts), (name, settings) => {
-      const rule = new Rule(name, settings, findPipeline(tenant, settings.pipeline));
+      const rule = new Rule(name, settings, pipelineSetting(tenant, settings.pipeline));
       if (settings.webhook !== undefined) named(config.webhooks, 'webhook', settings.webhook);
       if (settings.report !== undefined) checkReport(tenant, settings.report, rule.pipeline.name);
       return rule;

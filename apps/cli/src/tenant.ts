@@ -1,5 +1,5 @@
 import { createLogger, loadConfig, withDemoAlert } from '@tideline/commons';
-import { compilePipelines } from '@tideline/pipelines';
+import { compilePipelines, findPipeline, type Pipeline } from '@tideline/pipelines';
 import type { Platform } from '@tideline/service';
 // eslint-disable-next-line @nx/enforce-module-boundaries -- this entry point loads none of the service
 import { taxiCode } from '@tideline/taxi-analytics/code';
@@ -18,6 +18,11 @@ export function loadTenant(configPath?: string, env = process.env): Tenant {
   const loaded = loadConfig(configPath, env);
   const config = env.TIDELINE_DEMO === 'true' ? withDemoAlert(loaded) : loaded;
   return { config, pipelines: compilePipelines(config, { taxi: taxiCode }) };
+}
+
+/** The pipeline that a command's argument names. */
+export function namedPipeline({ pipelines }: Tenant, name: string): Pipeline {
+  return findPipeline(pipelines, name, 'Name the file that declares it with --config');
 }
 
 /** Lends a command the back end that the environment selects. */

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { InputError, NotFoundError } from '@tideline/commons';
-import type { Pipeline } from '@tideline/pipelines';
+import { InputError } from '@tideline/commons';
+import { findPipeline, type Pipeline } from '@tideline/pipelines';
 import { PaneStore, RankingReader, RejectionStore, StatusStore, WindowStore } from '@tideline/results';
 import { PLATFORM, type Platform } from '@tideline/service';
 
@@ -36,9 +36,7 @@ export class PipelineDirectory {
   }
 
   get(name: string): StoredPipeline {
-    const stored = this.byName.get(name);
-    if (stored) return stored;
-    throw new NotFoundError(`there is no pipeline "${name}"; there are ${[...this.byName.keys()].join(', ')}`);
+    return findPipeline(this.byName, name);
   }
 }
 

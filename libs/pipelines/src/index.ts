@@ -3,6 +3,7 @@ export { compileCondition } from './expressions/condition';
 export type { FieldType, FieldValues } from './fields/field-values';
 export { identityOf } from './fields/identity';
 export { foldName, inputNames } from './fields/input-names';
+export * from './find-pipeline';
 export * from './limits';
 export * from './pipeline';
 export * from './pipeline-code';

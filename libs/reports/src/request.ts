@@ -54,7 +54,7 @@ export function resolveReport(tenant: Tenant, name: string, options: ReportOptio
   const settings = reports.get(name);
   if (!settings) throw new NotFoundError(`there is no report "${name}"; there are ${[...reports.keys()].join(', ')}`);
   const { kind, title, last } = settings;
-  const pipeline = findPipeline(tenant, options.pipeline ?? settings.pipeline);
+  const pipeline = pipelineSetting(tenant, options.pipeline ?? settings.pipeline);
   const [key, n] = [options.key ?? settings.key, options.n ?? settings.n];
   if (kind === 'trips' && !hasTrips(pipeline)) throw new InputError(`pipeline: ${pipeline.name} stores no trips`);
   if (key !== undefined && kind !== 'windows') throw new InputError('key: only a report of windows takes one');
@@ -69,7 +69,8 @@ export function resolveReport(tenant: Tenant, name: string, options: ReportOptio
   return { name, kind, title, pipeline, key, n: n ?? DEFAULT_TOP, fromMs, toMs };
 }
 
-export function findPipeline({ pipelines }: Pick<Tenant, 'pipelines'>, name: string | undefined): Pipeline {
+/** The pipeline that a `pipeline` setting or parameter names. A wrong one is a mistake in it, and not a missing page. */
+export function pipelineSetting({ pipelines }: Pick<Tenant, 'pipelines'>, name: string | undefined): Pipeline {
   const pipeline = name === undefined ? undefined : pipelines.get(name);
   if (pipeline) return pipeline;
   const problem = name === undefined ? 'name one' : `there is none called "${name}"`;

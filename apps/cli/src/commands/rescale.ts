@@ -10,11 +10,10 @@ export function addRescaleCommand(program: Command): void {
     .addOption(configOption())
     .addOption(dataOption())
     .action(async (name: string, flags: { config?: string; data: string; partitions?: number }) => {
-      const { withPlatform } = await import('../tenant');
-      const { findPipeline } = await import('../reading/find-pipeline');
+      const { namedPipeline, withPlatform } = await import('../tenant');
       const { rescale } = await import('@tideline/engine');
       const { from, to } = await withPlatform(flags, { tables: true }, (platform) => {
-        return rescale(platform, findPipeline(platform.pipelines, name), flags.partitions);
+        return rescale(platform, namedPipeline(platform, name), flags.partitions);
       });
       process.stderr.write(
         from === to ? `${name} has ${to} partitions already\n` : `${name} went from ${from} to ${to} partitions\n`,

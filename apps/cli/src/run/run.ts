@@ -1,12 +1,11 @@
 import { InputError } from '@tideline/commons';
 import type { FileFlags } from '../reading/file-flags';
-import { findPipeline } from '../reading/find-pipeline';
 import { InputFiles } from '../reading/input-files';
-import { loadTenant } from '../tenant';
+import { loadTenant, namedPipeline } from '../tenant';
 import { computeWindows } from './compute-windows';
 
 export async function run(name: string, paths: string[], flags: FileFlags & { config?: string }): Promise<void> {
-  const pipeline = findPipeline(loadTenant(flags.config).pipelines, name);
+  const pipeline = namedPipeline(loadTenant(flags.config), name);
   const files = new InputFiles(paths, pipeline, flags, process.stderr);
   const counts = await computeWindows(pipeline, files, process.stdout);
   files.summarize(counts);

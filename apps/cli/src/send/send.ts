@@ -4,15 +4,14 @@ import type { Pipeline } from '@tideline/pipelines';
 import { z } from 'zod';
 import type { SendFlags } from '../commands/send';
 import { DEFAULT_PORTS } from '../options';
-import { findPipeline } from '../reading/find-pipeline';
 import { InputFiles } from '../reading/input-files';
-import { loadTenant, withPlatform } from '../tenant';
+import { loadTenant, namedPipeline, withPlatform } from '../tenant';
 import { type FileEvent, fileEvents } from './file-events';
 
 const listedError = z.object({ index: z.int(), reason: z.string() });
 
 export async function send(name: string, paths: string[], flags: SendFlags): Promise<void> {
-  const pipeline = findPipeline(loadTenant(flags.config).pipelines, name);
+  const pipeline = namedPipeline(loadTenant(flags.config), name);
   const files = new InputFiles(paths, pipeline, flags, process.stderr);
   const pacing = { speed: flags.speed, maxWaitMs: parseDurationMs(flags.maxWait) };
   const deliver = async (sink: EventSink<FileEvent>): Promise<void> => {

@@ -2,7 +2,8 @@ import { type IncomingHttpHeaders, type IncomingMessage, request as httpRequest 
 import { request as httpsRequest } from 'node:https';
 import { finished } from 'node:stream';
 import { Inject, Injectable } from '@nestjs/common';
-import { InputError, NotFoundError, UnavailableError } from '@tideline/commons';
+import { InputError, UnavailableError } from '@tideline/commons';
+import { findPipeline } from '@tideline/pipelines';
 import { HttpProblem, PLATFORM, type Platform, type RequestBody } from '@tideline/service';
 
 export const MAX_RELAYS = 8;
@@ -44,10 +45,10 @@ export class EventRelay {
   private urlFor(pipeline: string, search: string): URL {
     const { env, pipelines } = this.platform;
     // Only a declared name goes into the path, so a caller cannot steer the request to another route.
-    if (!pipelines.has(pipeline)) throw new NotFoundError(`there is no pipeline "${pipeline}"`);
+    const { name } = findPipeline(pipelines, pipeline);
     const base = env.TIDELINE_INGESTION_URL?.replace(/\/$/, '');
     if (!base) throw new HttpProblem(501, 'set TIDELINE_INGESTION_URL for the query API to pass events on');
-    return Object.assign(new URL(`${base}/v1/pipelines/${pipeline}/events`), { search });
+    return Object.assign(new URL(`${base}/v1/pipelines/${name}/events`), { search });
   }
 }
 

@@ -1,5 +1,5 @@
 import { Controller, Get, Inject } from '@nestjs/common';
-import { NotFoundError } from '@tideline/commons';
+import { findPipeline } from '@tideline/pipelines';
 import {
   Answers,
   list,
@@ -40,8 +40,7 @@ export class TenantController {
     @ValidParams(pipelineParams) { name }: PipelineParams,
     @ValidQuery(fieldsQuery) { limit, cursor = 0 }: z.output<typeof fieldsQuery>,
   ): List<z.output<typeof fieldSchema>> {
-    const pipeline = this.platform.pipelines.get(name);
-    if (pipeline === undefined) throw new NotFoundError(`there is no pipeline "${name}"`);
+    const pipeline = findPipeline(this.platform.pipelines, name);
     const all = Object.entries(pipeline.settings.fields).map(([field, settings]) => ({
       name: field,
       type: settings.type,
