@@ -3,6 +3,11 @@ export class InputError extends Error {
   override readonly name: string = 'InputError';
 }
 
+/** A server refuses this process's login or rights. The mistake is the operator's, and never that of a request. */
+export class AccessError extends InputError {
+  override readonly name = 'AccessError';
+}
+
 /** A user asked for something that does not exist. */
 export class NotFoundError extends Error {
   override readonly name = 'NotFoundError';

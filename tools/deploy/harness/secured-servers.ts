@@ -31,6 +31,8 @@ interface KafkaUserSpec {
   };
 }
 
+export const KAFKA_ADMIN: Credentials = { username: 'admin', password: 'admin-secret' };
+
 const constantName = (name: string): string => name.replace(/(?<=[a-z])[A-Z]/g, '_$&').toUpperCase();
 
 /** Kafka with TLS, SCRAM and ACLs, and Cassandra with TLS, passwords and roles. */
@@ -79,9 +81,7 @@ export class SecuredServers {
       ssl_context_factory: { class_name: 'org.apache.cassandra.security.PEMBasedSslContextFactory' },
     };
     const outcomes = await Promise.allSettled([
-      startKafka({ properties, security: { admin: { username: 'admin', password: 'admin-secret' } } }).then(
-        (kafka) => (this.kafka = kafka),
-      ),
+      startKafka({ properties, security: { admin: KAFKA_ADMIN } }).then((kafka) => (this.kafka = kafka)),
       startCassandra({ passwords: true, settings: { client_encryption_options: encryption } }).then(
         (cassandra) => (this.cassandra = cassandra),
       ),
@@ -123,9 +123,13 @@ export class SecuredServers {
       .replace("'replication_factor': 3", "'replication_factor': 1")
       .split('\n')
       .filter((line) => line.endsWith(';'));
-    // The superuser appears a moment after the server does.
-    await eventually(() => this.cql(CASSANDRA_SUPERUSER, 'LIST ROLES'), { intervalMs: 500 });
+    await this.untilLoginsWork();
     await this.cql(CASSANDRA_SUPERUSER, ...statements);
+  }
+
+  /** Cassandra's superuser appears a moment after the server does. */
+  async untilLoginsWork(): Promise<void> {
+    await eventually(() => this.cql(CASSANDRA_SUPERUSER, 'LIST ROLES'), { intervalMs: 500 });
   }
 
   async cql({ username, password }: Credentials, ...statements: string[]): Promise<void> {

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { Controller, Get, Module, Post } from '@nestjs/common';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { InputError, NotFoundError, parseConfig, silentLogger, UnavailableError } from '@tideline/commons';
+import { AccessError, InputError, NotFoundError, parseConfig, silentLogger, UnavailableError } from '@tideline/commons';
 import pino from 'pino';
 import { z } from 'zod';
 import { PublicRoute, RequireScope } from '../access/scopes';
@@ -18,6 +18,7 @@ const ERRORS: Record<string, Error> = {
   input: new InputError('bad input'),
   missing: new NotFoundError('no such thing'),
   down: new UnavailableError('Cassandra is down'),
+  denied: new AccessError('Kafka refused the password'),
   bug: new TypeError('an internal detail'),
 };
 
@@ -83,6 +84,7 @@ describe('an API', () => {
     ['/keys/input', 400, 'bad input'],
     ['/keys/missing', 404, 'no such thing'],
     ['/keys/down', 503, 'Cassandra is down'],
+    ['/keys/denied', 503, 'Kafka refused the password'],
     ['/keys/bug', 500, 'something went wrong'],
     ['/nowhere', 404, '/nowhere'],
     ['/keys/%zz', 400, 'not a valid url'],

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { InputError, messageOf, NotFoundError, UnavailableError } from '@tideline/commons';
+import { AccessError, InputError, messageOf, NotFoundError, UnavailableError } from '@tideline/commons';
 import { z } from 'zod';
 
 export interface ProblemOptions {
@@ -32,10 +32,12 @@ export const problemSchema = z.looseObject({
 /** What to answer for an error. The message of an unexpected one is for the log, and stays out of the answer. */
 export function toProblem(error: unknown): HttpProblem {
   if (error instanceof HttpProblem) return error;
+  // A producer drops what is answered 400, and sends again what is answered 503.
+  if (error instanceof UnavailableError || error instanceof AccessError) {
+    return new HttpProblem(503, error.message, { headers: { 'retry-after': '1' } });
+  }
   if (error instanceof InputError) return new HttpProblem(400, error.message);
   if (error instanceof NotFoundError) return new HttpProblem(404, error.message);
-  if (error instanceof UnavailableError)
-    return new HttpProblem(503, error.message, { headers: { 'retry-after': '1' } });
   const status = clientStatusOf(error);
   if (status !== null) return new HttpProblem(status, messageOf(error));
   return new HttpProblem(500, "something went wrong; the service's log has the cause");

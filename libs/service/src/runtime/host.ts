@@ -104,12 +104,8 @@ class Host {
         env[service.api === 'query' ? 'TIDELINE_QUERY_URL' : 'TIDELINE_INGESTION_URL'] = running.url;
       }
     }
-    watchBackEnds(
-      platform,
-      services.some(({ usesTables }) => usesTables),
-      this.health,
-      signal,
-    );
+    const usesTables = services.some((service) => service.usesTables);
+    watchBackEnds(platform, usesTables, this.health, signal).catch(fail);
     this.phase = null;
     logger.info(urls, 'started');
     onStarted?.(urls);

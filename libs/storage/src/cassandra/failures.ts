@@ -1,5 +1,5 @@
 import { errors, types } from 'cassandra-driver';
-import { InputError, messageOf, UnavailableError } from '@tideline/commons';
+import { AccessError, InputError, messageOf, UnavailableError } from '@tideline/commons';
 import { InvalidStatementError, MissingTableError } from '../errors';
 
 const codes = types.responseErrorCodes;
@@ -12,16 +12,20 @@ const PASSING = new Set<number>([
   codes.writeFailure,
   codes.readFailure,
 ]);
+/** A login also fails, with the same code, while the nodes that hold the roles are away. */
+const WRONG_LOGIN = /password are incorrect|provider not set|not permitted to log in/i;
 const MISSING_SCHEMA = /^(table|keyspace) \S+ does not exist|^unconfigured table/i;
 
 /** Sorts the driver's errors into those that may pass, which become `UnavailableError`, and those that will not. */
 export function explainFailure(error: unknown, server: string): unknown {
   if (error instanceof InputError) return error;
   const reasons: unknown[] = error instanceof errors.NoHostAvailableError ? Object.values(error.innerErrors ?? {}) : [];
-  const refusal = [error, ...reasons].find((reason) => reason instanceof errors.AuthenticationError);
+  const refusal = [error, ...reasons].find(
+    (reason) => reason instanceof errors.AuthenticationError && WRONG_LOGIN.test(reason.message),
+  );
   if (refusal) {
     const advice = 'check CASSANDRA_USERNAME and CASSANDRA_PASSWORD';
-    return new Error(`${server} refused the login (${messageOf(refusal)}): ${advice}`, { cause: error });
+    return new AccessError(`${server} refused the login (${messageOf(refusal)}): ${advice}`, { cause: error });
   }
   if (error instanceof errors.ResponseError && !PASSING.has(error.code)) {
     const isOfStatement = error.code === codes.invalid || error.code === codes.functionFailure;

@@ -1,4 +1,4 @@
-import { InputError, messageOf, UnavailableError } from '@tideline/commons';
+import { AccessError, InputError, messageOf, UnavailableError } from '@tideline/commons';
 import { createErrorFromCode } from 'kafkajs/src/protocol/error.js';
 
 /** The connection failed or timed out, so whether the broker acted on the request is unknown. */
@@ -16,9 +16,10 @@ export class RefusedError extends UnavailableError {
   }
 }
 
+const DENIED = /AUTHORIZATION_FAILED|SASL/;
 /** Only a change of settings, of ours or the broker's, mends these. */
 const MISCONFIGURED =
-  /AUTHORIZATION_FAILED|SASL|TOO_LARGE|POLICY_VIOLATION|UNSUPPORTED_VERSION|INCONSISTENT_GROUP_PROTOCOL|^INVALID_(TOPIC|REPLICA|PARTITIONS|CONFIG|SESSION|TRANSACTION_TIMEOUT|GROUP_ID|RECORD)/;
+  /TOO_LARGE|POLICY_VIOLATION|UNSUPPORTED_VERSION|INCONSISTENT_GROUP_PROTOCOL|^INVALID_(TOPIC|REPLICA|PARTITIONS|CONFIG|SESSION|TRANSACTION_TIMEOUT|GROUP_ID|RECORD)/;
 /** Beside kafkajs's own list. One partition's refusal is the reason why the others were not attempted. */
 const ALSO_RETRIABLE = ['BROKER_NOT_AVAILABLE', 'OPERATION_NOT_ATTEMPTED'];
 
@@ -32,10 +33,11 @@ export function translate(error: unknown, subject: string): Error {
   const { name, type, retriable } = error as { name?: string; type?: string; retriable?: boolean };
   const reason = messageOf(error);
   if (name === 'KafkaJSSASLAuthenticationError' && !/connection/i.test(reason)) {
-    return new InputError(`${subject}: ${reason}. Check KAFKA_USERNAME, KAFKA_PASSWORD and KAFKA_SASL_MECHANISM`);
+    return new AccessError(`${subject}: ${reason}. Check KAFKA_USERNAME, KAFKA_PASSWORD and KAFKA_SASL_MECHANISM`);
   }
   if (type === undefined) return new ConnectionLostError(`${subject}: ${reason}`, { cause: error });
   const message = `${subject}: ${reason} (${type})`;
+  if (DENIED.test(type)) return new AccessError(message);
   if (MISCONFIGURED.test(type)) return new InputError(message);
   return new RefusedError(message, type, retriable === true || ALSO_RETRIABLE.includes(type));
 }
