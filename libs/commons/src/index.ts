@@ -12,6 +12,7 @@ export * from './embedded-database';
 export * from './errors';
 export * from './logger';
 export * from './names';
+export * from './objects';
 export * from './progress';
 export * from './random';
 export * from './retry';

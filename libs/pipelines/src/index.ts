@@ -9,6 +9,8 @@ export * from './pipeline';
 export * from './pipeline-code';
 export * from './rejections/rejection-writer';
 export { unreadableRecord } from './rejections/unreadable-record';
+export { MIN_TIME_MS } from './time/calendar';
+export * from './time/instant';
 export * from './time/numeric-time';
 export * from './time/time-text';
 export * from './time/time-zone';

@@ -6,12 +6,10 @@ import {
   type ReportKind,
   type ReportSettings,
 } from '@tideline/commons';
-import { numericTimeMs, parseTimeText, type Pipeline, TimeZone } from '@tideline/pipelines';
+import { instantMs, MIN_TIME_MS, type Pipeline, TimeZone } from '@tideline/pipelines';
 import { hasTrips } from './trips/trip';
 
 const DEFAULT_TOP = 10;
-const MAX_TIME_MS = Date.UTC(10_000, 0, 1);
-const MIN_TIME_MS = -62_135_596_800_000;
 
 export interface Tenant {
   config: Pick<Config, 'reports'>;
@@ -80,16 +78,7 @@ export function pipelineSetting({ pipelines }: Pick<Tenant, 'pipelines'>, name: 
 function readTime(edge: string, time: string | number | undefined, zone: TimeZone): number | undefined {
   if (typeof time !== 'string') return time;
   // A short number is more likely a year or a date than a moment of January 1970.
-  const timeMs = /^(0|-?\d{9,}(\.\d+)?)$/.test(time)
-    ? numericTimeMs(Number(time), undefined)
-    : writtenTimeMs(time, zone);
-  if (timeMs >= MIN_TIME_MS && timeMs < MAX_TIME_MS) return Math.floor(timeMs);
+  const timeMs = instantMs(/^(0|-?\d{9,}(\.\d+)?)$/.test(time) ? Number(time) : time, zone);
+  if (!Number.isNaN(timeMs)) return timeMs;
   throw new InputError(`${edge}: expected a date or a time such as 2026-01-05 or 2026-01-05T10:00:00Z`);
-}
-
-function writtenTimeMs(text: string, zone: TimeZone): number {
-  // In a query string, the plus of an offset arrives as a space unless the client escaped it.
-  const time = parseTimeText(text.replace(/(T[\d:.]+) (\d\d(:?\d\d)?)$/, '$1+$2'));
-  if (typeof time === 'string') return NaN;
-  return typeof time.offsetMs === 'number' ? time.wallMs - time.offsetMs : zone.earlierMs(time.wallMs);
 }

@@ -1,4 +1,4 @@
-export { PublicRoute, RequireScope, type Scope } from './access/scopes';
+export { PublicRoute } from './access/scopes';
 export * from './features';
 export * from './http/answers';
 export * from './http/inputs';

@@ -1,9 +1,10 @@
+import { DAY_MS } from '@tideline/commons';
+
 export const TIME_UNITS = ['year', 'month', 'week', 'day', 'hour', 'minute'] as const;
 
 /** A unit of the UTC calendar, or a length in milliseconds that is aligned to the epoch. */
 export type TimeCut = (typeof TIME_UNITS)[number] | number;
 
-const DAY_MS = 86_400_000;
 const LONGEST_MS = {
   year: 366 * DAY_MS,
   month: 31 * DAY_MS,

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { DAY_MS } from '@tideline/commons';
 import { describeIf, hasServers, openTestTables, type TestTables } from '@tideline/testing';
-import { DAY_MS, migrateWorkflowTables, ReportCopies, type Run, runId, RunStore, StartTimes, TRIGGERS } from '.';
+import { migrateWorkflowTables, ReportCopies, type Run, runId, RunStore, StartTimes, TRIGGERS } from '.';
 
 function runAt(timeMs: number, trigger: Run['trigger'], status: 'pending' | 'succeeded' = 'pending'): Run {
   const steps = [{ name: 'report' as const, status, attempts: 0, finishedAt: null, error: null }];

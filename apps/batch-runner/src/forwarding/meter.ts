@@ -1,8 +1,8 @@
 import { metrics } from '@opentelemetry/api';
-import { type Logger, messageOf } from '@tideline/commons';
+import { DAY_MS, type Logger, messageOf } from '@tideline/commons';
 import type { Assignment } from '@tideline/messaging';
 import type { Tables } from '@tideline/storage';
-import { DAY_MS, sumUsage, type TaskUsage, type Usage, UsageStore } from '@tideline/workflows';
+import { sumUsage, type TaskUsage, type Usage, UsageStore } from '@tideline/workflows';
 import type { Forwarding } from '../plan';
 import { Lane } from '../tasks/lane';
 import { StateMap } from '../tasks/state-map';

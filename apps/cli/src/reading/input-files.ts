@@ -64,3 +64,9 @@ export class InputFiles {
     this.messages.write(`${message.replace(/\p{Cc}/gu, '\ufffd')}\n`);
   }
 }
+
+/** Bad rows fail a command only if it has no others. */
+export function requireGoodRow({ received, rejected }: { received: number; rejected: number }): void {
+  if (received === 0) throw new InputError('the input holds no records');
+  if (rejected === received) throw new InputError('no row is good: every one was rejected');
+}

@@ -1,7 +1,6 @@
-import { InputError } from '@tideline/commons';
 import { type Content, type ReportRequest, TRIP_COLUMNS, tripsContent, TripTotals } from '@tideline/reports';
 import { IdentitySet, newEvent, type WindowingSpec } from '@tideline/windowing';
-import type { InputFiles } from '../reading/input-files';
+import { type InputFiles, requireGoodRow } from '../reading/input-files';
 import { PaneSorter } from '../run/pane-sorter';
 
 const HOUR_MS = 3_600_000;
@@ -25,8 +24,7 @@ export async function fileTripsContent(request: ReportRequest, files: InputFiles
     }
     const { received, ...dropped } = counts;
     files.summarize({ received, counted: totals.all.trips, ...dropped, duplicates });
-    if (received === 0) throw new InputError('the input holds no records');
-    if (counts.rejected === received) throw new InputError('no row is good: every one was rejected');
+    requireGoodRow(counts);
     return tripsContent(totals);
   } finally {
     sorter.close();

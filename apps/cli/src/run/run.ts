@@ -1,6 +1,5 @@
-import { InputError } from '@tideline/commons';
 import type { FileFlags } from '../reading/file-flags';
-import { InputFiles } from '../reading/input-files';
+import { InputFiles, requireGoodRow } from '../reading/input-files';
 import { loadTenant, namedPipeline } from '../tenant';
 import { computeWindows } from './compute-windows';
 
@@ -9,6 +8,5 @@ export async function run(name: string, paths: string[], flags: FileFlags & { co
   const files = new InputFiles(paths, pipeline, flags, process.stderr);
   const counts = await computeWindows(pipeline, files, process.stdout);
   files.summarize(counts);
-  if (counts.received === 0) throw new InputError('the input holds no records');
-  if (counts.rejected === counts.received) throw new InputError('no row is good: every one was rejected');
+  requireGoodRow(counts);
 }

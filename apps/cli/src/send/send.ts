@@ -1,10 +1,10 @@
-import { InputError, parseDurationMs } from '@tideline/commons';
+import { parseDurationMs } from '@tideline/commons';
 import { type EventSink, httpSink, logSink, pump } from '@tideline/event-generator';
 import type { Pipeline } from '@tideline/pipelines';
 import { z } from 'zod';
 import type { SendFlags } from '../commands/send';
 import { DEFAULT_PORTS } from '../options';
-import { InputFiles } from '../reading/input-files';
+import { InputFiles, requireGoodRow } from '../reading/input-files';
 import { loadTenant, namedPipeline, withPlatform } from '../tenant';
 import { type FileEvent, fileEvents } from './file-events';
 
@@ -22,10 +22,8 @@ export async function send(name: string, paths: string[], flags: SendFlags): Pro
       const { accepted, rejected } = sink.totals;
       files.summarize({ sent: accepted + rejected, accepted, rejected });
     }
-    if (sink.totals.accepted > 0) return;
-    throw new InputError(
-      sink.totals.rejected > 0 ? 'no row is good: every one was rejected' : 'the input holds no records',
-    );
+    const { accepted, rejected } = sink.totals;
+    requireGoodRow({ received: accepted + rejected, rejected });
   };
 
   const { KAFKA_BROKERS, TIDELINE_INGESTION_URL } = process.env;

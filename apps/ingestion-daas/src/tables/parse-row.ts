@@ -1,4 +1,4 @@
-import { InputError } from '@tideline/commons';
+import { InputError, isObject } from '@tideline/commons';
 import { MAX_KEY_BYTES } from '@tideline/pipelines';
 import type { Row } from '@tideline/storage';
 import { keyText, type TenantTable } from '@tideline/tenant-tables';
@@ -10,7 +10,7 @@ const MAX_PRIMARY_KEY_BYTES = 1500;
 
 /** Checks a row of a request against its table. A column that is left out stays out, and so keeps its value. */
 export function parseRow(table: TenantTable, input: unknown): Row {
-  if (typeof input !== 'object' || input === null || Array.isArray(input)) throw new InputError('a row is an object');
+  if (!isObject(input)) throw new InputError('a row is an object');
   const row: Row = {};
   let sizeBytes = 0;
   for (const [name, given] of Object.entries(input)) {

@@ -1,11 +1,9 @@
 import { InputError } from '@tideline/commons';
-import { numericTimeMs, parseTimeText } from '@tideline/pipelines';
+import { instantMs } from '@tideline/pipelines';
 import { type ColumnType, fitsType, shortestFloat, type Value } from '@tideline/storage';
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const BASE64 = /^[\w+/-]*={0,2}$/;
-/** The years 0 to 9999. */
-const [FIRST_TIME_MS, LAST_TIME_MS] = [-62_167_219_200_000, 253_402_300_799_999];
 
 const EXPECTED: Record<ColumnType, string> = {
   text: 'text',
@@ -59,10 +57,8 @@ function toNumber(input: string | number | boolean): number {
 
 function toTimeMs(input: string | number | boolean): number | null {
   const number = toNumber(input);
-  const written = typeof input === 'string' && Number.isNaN(number) ? parseTimeText(input) : 'unreadable';
-  const timeMs =
-    typeof written === 'object' ? written.wallMs - (written.offsetMs ?? 0) : numericTimeMs(number, undefined);
-  return timeMs >= FIRST_TIME_MS && timeMs <= LAST_TIME_MS ? timeMs : null;
+  const timeMs = instantMs(typeof input === 'string' && Number.isNaN(number) ? input : number);
+  return Number.isNaN(timeMs) ? null : timeMs;
 }
 
 export function showValue(type: ColumnType, value: Value): string | number | boolean | null {

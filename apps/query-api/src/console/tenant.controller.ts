@@ -2,9 +2,7 @@ import { Controller, Get, Inject } from '@nestjs/common';
 import { findPipeline } from '@tideline/pipelines';
 import {
   Answers,
-  list,
   type List,
-  listQuery,
   listSchema,
   PLATFORM,
   type Platform,
@@ -13,6 +11,7 @@ import {
   VERSION,
 } from '@tideline/service';
 import { z } from 'zod';
+import { pageOf, wholeListQuery, type WholeListQuery } from '../pages';
 import { type PipelineParams, pipelineParams } from '../parameters';
 
 const tenantSchema = z.object({ name: z.string(), version: z.string().describe("Tideline's version.") });
@@ -22,7 +21,6 @@ const fieldSchema = z.object({
   type: z.string(),
   required: z.boolean().describe('Whether a record without it is rejected.'),
 });
-const fieldsQuery = z.object(listQuery(z.int().min(0)));
 
 @Controller('v1')
 export class TenantController {
@@ -38,7 +36,7 @@ export class TenantController {
   @Answers("The fields of a pipeline's events", listSchema(fieldSchema))
   fields(
     @ValidParams(pipelineParams) { name }: PipelineParams,
-    @ValidQuery(fieldsQuery) { limit, cursor = 0 }: z.output<typeof fieldsQuery>,
+    @ValidQuery(wholeListQuery) query: WholeListQuery,
   ): List<z.output<typeof fieldSchema>> {
     const pipeline = findPipeline(this.platform.pipelines, name);
     const all = Object.entries(pipeline.settings.fields).map(([field, settings]) => ({
@@ -46,6 +44,6 @@ export class TenantController {
       type: settings.type,
       required: !settings.optional && settings.default === undefined,
     }));
-    return list(all.slice(cursor, cursor + limit), cursor + limit < all.length ? cursor + limit : null);
+    return pageOf(all, query);
   }
 }

@@ -1,6 +1,7 @@
 import { Controller, Get, Inject } from '@nestjs/common';
 import type { ErrorRecord } from '@tideline/pipelines';
 import { Answers, type List, listSchema, ValidParams, ValidQuery } from '@tideline/service';
+import { type WholeListQuery, wholeListQuery } from '../pages';
 import { type PipelineParams, pipelineParams } from '../parameters';
 import * as schemas from './status.schemas';
 import { StatusService } from './status.service';
@@ -11,7 +12,7 @@ export class StatusController {
 
   @Get()
   @Answers("The tenant's pipelines", listSchema(schemas.descriptionSchema))
-  pipelines(@ValidQuery(schemas.pipelinesQuery) query: schemas.PipelinesQuery): List<schemas.Description> {
+  pipelines(@ValidQuery(wholeListQuery) query: WholeListQuery): List<schemas.Description> {
     return this.service.pipelines(query);
   }
 

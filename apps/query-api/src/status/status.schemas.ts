@@ -43,8 +43,6 @@ export const descriptionSchema = z.object({
   topics: z.object({ events: z.string(), results: z.string() }),
 });
 export type Description = z.output<typeof descriptionSchema>;
-export const pipelinesQuery = z.object(listQuery(z.int().min(0)));
-export type PipelinesQuery = z.output<typeof pipelinesQuery>;
 
 export const errorsQuery = z.object(listQuery(z.object({ timeMs: z.int(), sequence: z.int() })));
 export type ErrorsQuery = z.output<typeof errorsQuery>;

@@ -1,11 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { ErrorRecord } from '@tideline/pipelines';
 import { COUNTER_NAMES, leastAmongActive, zeroCounters } from '@tideline/results';
-import { type List, list, PLATFORM, type Platform } from '@tideline/service';
+import { type List, PLATFORM, type Platform } from '@tideline/service';
+import { pageOf, takePage, type WholeListQuery } from '../pages';
 import { PipelineDirectory } from '../pipeline-directory';
-import { takePage } from '../take-page';
 import { BacklogReader } from './backlog';
-import type { Description, ErrorsQuery, PipelinesQuery, Stats } from './status.schemas';
+import type { Description, ErrorsQuery, Stats } from './status.schemas';
 
 @Injectable()
 export class StatusService {
@@ -18,14 +18,14 @@ export class StatusService {
     this.backlogs = new BacklogReader(platform.log);
   }
 
-  pipelines({ limit, cursor = 0 }: PipelinesQuery): List<Description> {
+  pipelines(query: WholeListQuery): List<Description> {
     const all = this.directory.all().map(({ pipeline: { name, settings, windowing, topics } }): Description => {
       const { sizeMs, slideMs, delayMs, latenessMs } = windowing;
       const { key = null, aggregates, rankBy } = settings;
       const window = { sizeMs, slideMs, delayMs, latenessMs };
       return { name, key, window, aggregates, rankBy, topics: { events: topics.events, results: topics.results } };
     });
-    return list(all.slice(cursor, cursor + limit), cursor + limit < all.length ? cursor + limit : null);
+    return pageOf(all, query);
   }
 
   async stats(name: string): Promise<Stats> {

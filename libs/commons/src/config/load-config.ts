@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { parse as parseYaml } from 'yaml';
 import type { z } from 'zod';
 import { InputError, messageOf } from '../errors';
+import { isObject } from '../objects';
 import { BUILT_IN_PIPELINES } from './built-in-pipelines';
 import { type Config, configSchema } from './config';
 
@@ -31,13 +32,13 @@ export function configError(mistakes: readonly string[]): InputError {
 }
 
 function withBuiltIns(input: unknown): unknown {
-  if (!isMapping(input)) return input;
+  if (!isObject(input)) return input;
   const declared = input.pipelines ?? {};
-  if (!isMapping(declared)) return input;
+  if (!isObject(declared)) return input;
   const pipelines = { ...declared };
   for (const [name, builtIn] of Object.entries(BUILT_IN_PIPELINES)) {
     const overrides = declared[name] ?? {};
-    pipelines[name] = isMapping(overrides) ? overrideBuiltIn(builtIn, overrides) : overrides;
+    pipelines[name] = isObject(overrides) ? overrideBuiltIn(builtIn, overrides) : overrides;
   }
   return { ...input, pipelines };
 }
@@ -48,7 +49,7 @@ function overrideBuiltIn(builtIn: Mapping, overrides: Mapping): unknown {
 
 /** `field: string` is short for a required field of that type, and must merge as that does. */
 function withFieldsSpelledOut(pipeline: Mapping): Mapping {
-  if (!isMapping(pipeline.fields)) return pipeline;
+  if (!isObject(pipeline.fields)) return pipeline;
   const fields = Object.entries(pipeline.fields).map(([name, field]) => {
     return [name, typeof field === 'string' ? { type: field, optional: false } : field];
   });
@@ -57,7 +58,7 @@ function withFieldsSpelledOut(pipeline: Mapping): Mapping {
 
 /** Mappings merge key by key, anything else replaces, and null takes a key away. */
 function merge(base: unknown, override: unknown): unknown {
-  if (!isMapping(base) || !isMapping(override)) return override;
+  if (!isObject(base) || !isObject(override)) return override;
   const merged = new Map(Object.entries(base));
   for (const [key, value] of Object.entries(override)) {
     if (value === null) merged.delete(key);
@@ -78,8 +79,4 @@ function describeIssue(issue: z.core.$ZodIssue, parent: readonly PropertyKey[]):
     if (issues) return issues.flatMap((inner) => describeIssue(inner, path));
   }
   return [`${at()}: ${issue.message}`];
-}
-
-function isMapping(value: unknown): value is Mapping {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

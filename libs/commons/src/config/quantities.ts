@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { InputError } from '../errors';
 
-const MS_PER_UNIT: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+export const DAY_MS = 86_400_000;
+
+const MS_PER_UNIT: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: DAY_MS };
 const DURATION = /^(?:0|(\d{1,12}(?:\.\d{1,6})?) ?(ms|s|m|h|d))$/;
 const DURATION_HINT = 'expected a duration such as 500ms, 30s, 5m, 1h or 7d';
 

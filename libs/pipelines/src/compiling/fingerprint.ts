@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { PipelineSettings } from '@tideline/commons';
+import { isObject, type PipelineSettings } from '@tideline/commons';
 import type { WindowingSpec } from '@tideline/windowing';
 import type { PipelineCode } from '../pipeline-code';
 
@@ -44,6 +44,6 @@ export function dedupeFields(settings: PipelineSettings): string[] | undefined {
 }
 
 function withSortedKeys(_key: string, value: unknown): unknown {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  if (!isObject(value)) return value;
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }

@@ -1,3 +1,4 @@
+import { isObject } from '@tideline/commons';
 import type { FieldReader } from '../fields/field-reader';
 import { type NameLevel, UNCLAIMED } from '../fields/input-names';
 import { MAX_NESTING } from '../limits';
@@ -5,9 +6,7 @@ import { type Rejection, unreadable } from '../rejections/rejection';
 
 const TOO_DEEP = unreadable(`the record is nested more than ${MAX_NESTING} levels deep`);
 
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
+export { isObject };
 
 /** Reads the declared fields of a parsed record. This is the definition that the byte reader must agree with. */
 export class RecordReader {

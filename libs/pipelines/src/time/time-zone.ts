@@ -1,4 +1,4 @@
-import { DAY_MS } from './calendar';
+import { DAY_MS } from '@tideline/commons';
 
 /** The offsets around one local day. They are equal unless the clocks change near it, at `changeMs`. */
 interface DayOffsets {

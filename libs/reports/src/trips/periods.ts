@@ -1,6 +1,6 @@
+import { DAY_MS } from '@tideline/commons';
 import { ratio, Sums, sumsOf } from './sums';
 
-export const DAY_MS = 86_400_000;
 const SEASONS = ['Winter', 'Spring', 'Summer', 'Autumn'];
 
 /** A way to cut the calendar. Periods are numbered without gaps, so that a trend can be fitted over the numbers. */

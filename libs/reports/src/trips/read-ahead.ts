@@ -1,4 +1,5 @@
-const DAY_MS = 86_400_000;
+import { DAY_MS } from '@tideline/commons';
+
 const DAYS_AT_ONCE = 16;
 /** A day stops reading ahead once it holds this many rows. */
 const ROWS_AHEAD = 400;

@@ -1,7 +1,6 @@
-import { InputError } from '@tideline/commons';
+import { DAY_MS, InputError } from '@tideline/commons';
 import { TimeZone } from '@tideline/pipelines';
 import { Cell, Figures, type WindowingSpec } from '@tideline/windowing';
-import { DAY_MS } from './periods';
 import { Sums, sumsOf } from './sums';
 import type { Trip } from './trip';
 

@@ -5,7 +5,7 @@ import type { Platform } from '../service';
 import { ApiKeys } from './api-keys';
 import { refuseForeignPages } from './exposure';
 import { RateLimit } from './rate-limit';
-import { REQUIRED_SCOPE, type Scope } from './scopes';
+import { IS_PUBLIC, type Scope } from './scopes';
 
 const BEARER = /^Bearer +(\S+) *$/i;
 
@@ -22,13 +22,9 @@ export class AccessGuard implements CanActivate {
   canActivate(context: ExecutionContext): boolean {
     if (context.getType() !== 'http') return true;
     const { headers, method } = context.switchToHttp().getRequest<FastifyRequest>();
-    const scope: Scope | 'public' =
-      Reflect.getMetadata(REQUIRED_SCOPE, context.getHandler()) ??
-      Reflect.getMetadata(REQUIRED_SCOPE, context.getClass()) ??
-      (method === 'GET' || method === 'HEAD' ? 'read' : 'write');
-    if (scope === 'public') return true;
+    if (Reflect.getMetadata(IS_PUBLIC, context.getHandler())) return true;
     if (this.keys.isEmpty) refuseForeignPages(headers, this.platform.env);
-    else this.authorize(headers.authorization, scope);
+    else this.authorize(headers.authorization, method === 'GET' || method === 'HEAD' ? 'read' : 'write');
     // Last, so that a stranger cannot use up the tenant's allowance.
     this.throttle();
     return true;

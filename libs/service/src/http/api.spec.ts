@@ -4,7 +4,7 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { AccessError, InputError, NotFoundError, parseConfig, silentLogger, UnavailableError } from '@tideline/commons';
 import pino from 'pino';
 import { z } from 'zod';
-import { PublicRoute, RequireScope } from '../access/scopes';
+import { PublicRoute } from '../access/scopes';
 import { combineFeatures } from '../features';
 import type { Platform } from '../service';
 import { Answers } from './answers';
@@ -46,12 +46,6 @@ class SampleController {
   @Answers('Counts bytes.', z.object({ bytes: z.int() }), { status: 202 })
   async stream(@StreamBody('text/csv') { stream, mediaType }: RequestBody) {
     return { bytes: Buffer.concat(await stream.toArray()).length, mediaType };
-  }
-
-  @Get('secret')
-  @RequireScope('admin')
-  secret() {
-    return {};
   }
 
   @Get('page')
@@ -144,7 +138,7 @@ describe('an API', () => {
 
   it('describes its routes from their schemas', async () => {
     const { paths } = (await app.inject('/openapi.json')).json();
-    expect(Object.keys(paths)).toEqual(['/letters', '/keys/{key}', '/json', '/stream', '/secret']);
+    expect(Object.keys(paths)).toEqual(['/letters', '/keys/{key}', '/json', '/stream']);
     expect(paths['/letters'].get.parameters).toMatchObject([
       { name: 'limit', in: 'query', required: false, schema: { maximum: 1000, default: 2 } },
       { name: 'cursor', in: 'query', required: false, schema: { type: 'string' } },
@@ -174,16 +168,16 @@ describe('an API with keys', () => {
   const bearer = (key?: string) => (key ? { authorization: `Bearer ${key}` } : {});
 
   it.each([
-    [undefined, [401, 401, 401, 200]],
-    [`${admin}x`, [401, 401, 401, 200]],
-    [read, [200, 403, 403, 200]],
-    [oldRead, [200, 403, 403, 200]],
-    [write, [403, 202, 403, 200]],
-    [admin, [200, 202, 200, 200]],
+    [undefined, [401, 401, 200]],
+    [`${admin}x`, [401, 401, 200]],
+    [read, [200, 403, 200]],
+    [oldRead, [200, 403, 200]],
+    [write, [403, 202, 200]],
+    [admin, [200, 202, 200]],
   ])('gives the key %s its scope', async (key, statuses) => {
     const app = await open(env);
     const responses = await Promise.all(
-      ['/letters', '/stream', '/secret', '/page'].map((url) =>
+      ['/letters', '/stream', '/page'].map((url) =>
         app.inject({ url, method: url === '/stream' ? 'POST' : 'GET', headers: bearer(key) }),
       ),
     );

@@ -1,4 +1,4 @@
-import { InputError, messageOf } from '@tideline/commons';
+import { InputError, isObject, messageOf } from '@tideline/commons';
 import { clockVersion, type CqlColumn, PackedRows, quoteNames, type Value, valueBytes } from '@tideline/storage';
 import { type CqlTable, isKey } from '../scanning/cql-table';
 import { checkedValue, isNative, type JsonType, jsonTypeOf, quoteLongNumbers } from './json-types';
@@ -47,8 +47,7 @@ export class AnswerPacker {
     if (answer === null) return [];
     if (!Array.isArray(answer)) throw new InputError('the answer is not an array of rows');
     return answer.map((row, i) => {
-      if (typeof row !== 'object' || row === null || Array.isArray(row))
-        throw new InputError(`row ${i} of the answer is not an object`);
+      if (!isObject(row)) throw new InputError(`row ${i} of the answer is not an object`);
       if (i === 0) this.noteIgnored(row);
       return this.columns.map((column) => {
         const given = Object.hasOwn(row, column.name) ? row[column.name] : null;

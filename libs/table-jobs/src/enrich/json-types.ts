@@ -1,4 +1,4 @@
-import { InputError } from '@tideline/commons';
+import { DAY_MS, InputError } from '@tideline/commons';
 import { type ColumnType, fitsType, readValue, shortestFloat, type Value } from '@tideline/storage';
 
 /** Turns a common CQL type into JSON and back here. The server does so for the others, at a higher cost. */
@@ -11,7 +11,6 @@ export interface JsonType {
   fromJson(value: unknown): Value | undefined;
 }
 
-const DAY_MS = 86_400_000;
 const DATE_OF_EPOCH = 2 ** 31;
 const MAX_DATE_MS = 8.64e15;
 const TIME_TEXT = /^([+-]\d{6}|\d{4})(-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;

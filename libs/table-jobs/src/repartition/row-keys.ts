@@ -1,9 +1,9 @@
+import { DAY_MS } from '@tideline/commons';
 import { type RawPage, valueBytes } from '@tideline/storage';
 import { cutTime, type TimeCut } from '@tideline/tenant-tables';
 import type { CqlTable } from '../scanning/cql-table';
 import type { KeyPlan } from './key-plan';
 
-const DAY_MS = 86_400_000;
 /** From the start of the Gregorian calendar, where a time UUID counts from, to 1970. */
 const UUID_EPOCH_MS = 12_219_292_800_000;
 

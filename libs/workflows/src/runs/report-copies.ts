@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
+import { DAY_MS } from '@tideline/commons';
 import { readPages, type Tables } from '@tideline/storage';
 import { REPORT_CHUNKS } from '../schema';
-import { DAY_MS, KEEP_DAYS } from './run';
+import { KEEP_DAYS } from './run';
 
 const CHUNK_BYTES = 256 * 1024;
 const CHUNKS_PER_READ = 4;

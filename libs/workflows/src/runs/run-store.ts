@@ -1,7 +1,8 @@
+import { DAY_MS } from '@tideline/commons';
 import { parseVersioned } from '@tideline/results';
 import type { Row, Tables } from '@tideline/storage';
 import { DOCUMENTS } from '../schema';
-import { DAY_MS, isSettled, KEEP_DAYS, type Run, timeOfRunId, TRIGGERS } from './run';
+import { isSettled, KEEP_DAYS, type Run, timeOfRunId, TRIGGERS } from './run';
 
 /** More than any clock reading in milliseconds. */
 const VERSIONS_PER_STEP = 2 ** 44;

@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { REPORT_FORMATS } from '@tideline/commons';
 import { z } from 'zod';
 
-export const DAY_MS = 86_400_000;
 /** How long runs are listed, and their reports served. */
 export const KEEP_DAYS = 30;
 export const TRIGGERS = ['alert', 'schedule'] as const;

@@ -1,8 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { DAY_MS } from '@tideline/commons';
 import { type List, PLATFORM, type Platform } from '@tideline/service';
-import { DAY_MS, forwardingRoute, sumUsage, type TaskUsage, usageSchema, UsageStore } from '@tideline/workflows';
+import { forwardingRoute, sumUsage, type TaskUsage, usageSchema, UsageStore } from '@tideline/workflows';
 import { z } from 'zod';
-import { pageOf, wholeListQuery } from '../whole-list';
+import { pageOf, wholeListQuery } from '../../pages';
 
 const DEFAULT_DAYS = 31;
 

@@ -2,7 +2,7 @@ import { Controller, Get, Inject } from '@nestjs/common';
 import { Answers, type List, listSchema, PLATFORM, type Platform, ValidQuery } from '@tideline/service';
 import { type JobStatus, listJobs } from '@tideline/table-jobs';
 import { z } from 'zod';
-import { pageOf, type WholeListQuery, wholeListQuery } from '../whole-list';
+import { pageOf, type WholeListQuery, wholeListQuery } from '../../pages';
 
 const jobSchema = z.looseObject({
   id: z.string(),

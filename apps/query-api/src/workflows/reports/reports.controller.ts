@@ -3,7 +3,7 @@ import { UnavailableError } from '@tideline/commons';
 import { Answers, type List, listSchema, ValidParams, ValidQuery } from '@tideline/service';
 import type { FastifyReply } from 'fastify';
 import { sendReport } from '../send-report';
-import { pageOf, type WholeListQuery, wholeListQuery } from '../whole-list';
+import { pageOf, type WholeListQuery, wholeListQuery } from '../../pages';
 import * as schemas from './reports.schemas';
 import { ReportsService } from './reports.service';
 
