@@ -3,6 +3,8 @@ export * from './config/api-settings';
 export * from './config/built-in-pipelines';
 export * from './config/chart-settings';
 export * from './config/config';
+export * from './config/demo-alert';
+export * from './config/environment';
 export * from './config/load-config';
 export * from './config/pipeline-settings';
 export * from './config/quantities';

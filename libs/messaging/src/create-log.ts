@@ -1,4 +1,4 @@
-import { InputError, UnavailableError, type Logger } from '@tideline/commons';
+import { InputError, integerSetting, type Logger, UnavailableError } from '@tideline/commons';
 import { Appender } from './appending/appender';
 import { lagOf, requirePartitionCount, type Backend } from './backend';
 import { readKafkaSettings } from './kafka/kafka-settings';
@@ -7,7 +7,6 @@ import { tail } from './reading/tail';
 import { Ledger } from './runner/ledger';
 import { inputCountsOf } from './runner/partition-counts';
 import { StageRunner, type RunnerOptions } from './runner/stage-runner';
-import { integerSetting } from './settings';
 import type { Assignment, OpenTask, RunningStage, Stage } from './stage';
 import { inScope, scopeOf } from './waiting';
 

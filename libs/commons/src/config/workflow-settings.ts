@@ -99,18 +99,3 @@ export type ReportSettings = z.output<typeof report>;
 export type AlertSettings = z.output<typeof alert>;
 export type WebhookSettings = z.output<typeof webhook>;
 export type ExternalServiceSettings = z.output<typeof externalService>;
-
-interface Alerting {
-  reports: Record<string, ReportSettings>;
-  alerts: Record<string, AlertSettings>;
-}
-
-/** Gives a configuration without rules one that the demo's overloads set off. */
-export function withDemoAlert<T extends Alerting & { pipelines: Record<string, { aggregates: object }> }>(
-  config: T,
-): T {
-  if (Object.keys(config.alerts).length > 0 || !('p95' in config.pipelines.cpu.aggregates)) return config;
-  const rule = alert.parse({ pipeline: 'cpu', when: 'p95 > 97', for: 2, coolDown: '30m', report: 'device-history' });
-  const history = report.parse({ kind: 'windows', pipeline: 'cpu', last: '1h' });
-  return { ...config, alerts: { 'cpu-overload': rule }, reports: { 'device-history': history, ...config.reports } };
-}

@@ -15,6 +15,7 @@ it('reads addresses, with the usual port by default', () => {
 
 it.each([
   [{ KAFKA_BROKERS: 'kafka://a:1' }, 'KAFKA_BROKERS takes host:port'],
+  [{ KAFKA_BROKERS: ',' }, 'KAFKA_BROKERS takes host:port'],
   [{ KAFKA_TLS: 'yes' }, 'KAFKA_TLS must be true or false'],
   [{ KAFKA_TLS_CA_FILE: 'no-such-file.pem' }, 'KAFKA_TLS_CA_FILE cannot be read'],
   [{ KAFKA_USERNAME: 'u' }, 'must be set together'],

@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs';
 import type { ConnectionOptions } from 'node:tls';
-import { InputError, messageOf } from '@tideline/commons';
-import { integerSetting } from '../settings';
+import { InputError, integerSetting, tlsSetting } from '@tideline/commons';
 
 const MECHANISMS = ['scram-sha-512', 'scram-sha-256', 'plain'];
 const ADDRESS = /^(?:\[([0-9a-f:.]+)\]|([^\s:/]+))(?::(\d{1,5}))?$/i;
@@ -22,11 +20,12 @@ export interface KafkaSettings {
 
 /** Null unless `KAFKA_BROKERS` is set. */
 export function readKafkaSettings(env: NodeJS.ProcessEnv): KafkaSettings | null {
-  const brokers = (env.KAFKA_BROKERS ?? '').split(',').filter((text) => text.trim() !== '');
-  if (brokers.length === 0) return null;
+  if (!env.KAFKA_BROKERS?.trim()) return null;
+  const brokers = env.KAFKA_BROKERS.split(',').filter((text) => text.trim() !== '');
+  if (brokers.length === 0) throw new InputError(`KAFKA_BROKERS takes host:port,..., not "${env.KAFKA_BROKERS}"`);
   return {
     brokers: brokers.map(readAddress),
-    tls: readTls(env),
+    tls: tlsSetting(env, 'KAFKA'),
     sasl: readSasl(env),
     replicationFactor: integerSetting(env, 'KAFKA_REPLICATION_FACTOR', 1, 32),
     sessionTimeoutMs: integerSetting(env, 'KAFKA_SESSION_TIMEOUT_MS', 1_000, 300_000) ?? 10_000,
@@ -42,26 +41,6 @@ function readAddress(text: string): Address {
   const port = Number(match?.[3] ?? 9092);
   if (!match || port < 1 || port > 65_535) throw new InputError(`KAFKA_BROKERS takes host:port,..., not "${text}"`);
   return { host: match[1] ?? match[2], port };
-}
-
-function readTls(env: NodeJS.ProcessEnv): ConnectionOptions | null {
-  const flag = env.KAFKA_TLS || undefined;
-  if (flag !== undefined && flag !== 'true' && flag !== 'false') {
-    throw new InputError(`KAFKA_TLS must be true or false, not "${flag}"`);
-  }
-  if (flag === 'false') return null;
-  const [ca, cert, key] = ['CA', 'CERT', 'KEY'].map((kind) => readFile(env, `KAFKA_TLS_${kind}_FILE`));
-  if (!cert !== !key) throw new InputError('KAFKA_TLS_CERT_FILE and KAFKA_TLS_KEY_FILE must be set together');
-  return flag || ca || cert ? { ca, cert, key } : null;
-}
-
-function readFile(env: NodeJS.ProcessEnv, name: string): Buffer | undefined {
-  const path = env[name];
-  try {
-    return path ? readFileSync(path) : undefined;
-  } catch (error) {
-    throw new InputError(`${name} cannot be read: ${messageOf(error)}`);
-  }
 }
 
 function readSasl(env: NodeJS.ProcessEnv): KafkaSettings['sasl'] {

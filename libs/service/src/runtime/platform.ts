@@ -8,11 +8,12 @@ export interface PlatformOptions extends Omit<Platform, 'log' | 'tables'> {
 
 /** Which back end the environment selects. Half a cluster is refused: results would go where nobody looks for them. */
 export function chooseBackEnd(env: NodeJS.ProcessEnv, usesTables: boolean): 'embedded' | 'cluster' {
-  if (!env.KAFKA_BROKERS && !env.CASSANDRA_CONTACT_POINTS) return 'embedded';
+  const [kafka, cassandra] = [env.KAFKA_BROKERS?.trim(), env.CASSANDRA_CONTACT_POINTS?.trim()];
+  if (!kafka && !cassandra) return 'embedded';
   const refuse = (set: string, missing: string): InputError =>
     new InputError(`${set} is set but ${missing} is not: set both for a cluster, or neither for the embedded back end`);
-  if (!env.KAFKA_BROKERS) throw refuse('CASSANDRA_CONTACT_POINTS', 'KAFKA_BROKERS');
-  if (!env.CASSANDRA_CONTACT_POINTS && usesTables) throw refuse('KAFKA_BROKERS', 'CASSANDRA_CONTACT_POINTS');
+  if (!kafka) throw refuse('CASSANDRA_CONTACT_POINTS', 'KAFKA_BROKERS');
+  if (!cassandra && usesTables) throw refuse('KAFKA_BROKERS', 'CASSANDRA_CONTACT_POINTS');
   return 'cluster';
 }
 

@@ -25,6 +25,7 @@ describe('cassandraSettings', () => {
     ['CASSANDRA_REPLICATION', 'eu=3'],
     ['CASSANDRA_USERNAME', 'alone'],
     ['CASSANDRA_TLS', 'maybe'],
+    ['CASSANDRA_TLS_KEY_FILE', __filename],
     ['CASSANDRA_TLS_CA_FILE', 'missing.pem'],
   ])('names %s when it is %s', (name, value) => {
     expect(() => cassandraSettings({ ...base, [name]: value })).toThrow(name);

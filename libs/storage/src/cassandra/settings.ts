@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import type { ConnectionOptions } from 'node:tls';
-import { InputError, messageOf } from '@tideline/commons';
+import { InputError, tlsSetting } from '@tideline/commons';
 
 /** The levels that serve both reads and writes, with their numbers in the protocol. */
 const CONSISTENCIES = { ONE: 1, TWO: 2, THREE: 3, QUORUM: 4, ALL: 5, LOCAL_QUORUM: 6, EACH_QUORUM: 7, LOCAL_ONE: 10 };
@@ -61,20 +60,8 @@ function parseReplication(text: string): number | Record<string, number> {
 }
 
 function tlsOptions(env: NodeJS.ProcessEnv): ConnectionOptions | undefined {
-  const wanted = env.CASSANDRA_TLS?.toLowerCase() || undefined;
-  if (wanted !== undefined && wanted !== 'true' && wanted !== 'false') {
-    throw new InputError(`CASSANDRA_TLS: expected true or false, not "${env.CASSANDRA_TLS}"`);
-  }
-  if (wanted === 'false') return undefined;
-  const [ca, cert, key] = ['CA', 'CERT', 'KEY'].map((part) => {
-    const path = env[`CASSANDRA_TLS_${part}_FILE`];
-    try {
-      return path ? readFileSync(path) : undefined;
-    } catch (error) {
-      throw new InputError(`CASSANDRA_TLS_${part}_FILE: ${messageOf(error)}`);
-    }
-  });
-  if (!wanted && !ca && !cert) return undefined;
+  const files = tlsSetting(env, 'CASSANDRA');
+  if (!files) return undefined;
   // The driver accepts any certificate unless it is told otherwise.
-  return { ca, cert, key, servername: env.CASSANDRA_TLS_SERVER_NAME || undefined, rejectUnauthorized: true };
+  return { ...files, servername: env.CASSANDRA_TLS_SERVER_NAME || undefined, rejectUnauthorized: true };
 }
