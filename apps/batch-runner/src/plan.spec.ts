@@ -1,6 +1,6 @@
 import { parseConfig, withDemoAlert } from '@tideline/commons';
 import { compilePipelines } from '@tideline/pipelines';
-import { stagesOf } from './layout';
+import { stagesOf } from './stages';
 import { planOf } from './plan';
 import { Webhook } from './runs/webhook';
 

@@ -1,7 +1,8 @@
 import { Module } from '@nestjs/common';
 import type { Service } from '@tideline/service';
 import { BatchRunnerController } from './batch-runner.controller';
-import { migrateWorkflows, stagesOf } from './layout';
+import { migrateWorkflows } from './migrate';
+import { stagesOf } from './stages';
 import { planOf } from './plan';
 import { ReportMaker } from './runs/report-maker';
 import { TaskFactory } from './task-factory';

@@ -4,7 +4,7 @@ import type { Assignment, Task } from '@tideline/messaging';
 import type { Platform } from '@tideline/service';
 import { StartTimes } from '@tideline/workflows';
 import { ForwardingTask } from './forwarding/forwarding-task';
-import { partitionsOf } from './layout';
+import { partitionsOf } from './migrate';
 import { type Plan, planOf } from './plan';
 import type { Rule } from './rules/rule';
 import { RulesTask } from './rules/rules-task';

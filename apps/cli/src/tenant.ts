@@ -3,7 +3,7 @@ import { compilePipelines, findPipeline, type Pipeline } from '@tideline/pipelin
 import type { Platform } from '@tideline/service';
 // eslint-disable-next-line @nx/enforce-module-boundaries -- this entry point loads none of the service
 import { taxiCode } from '@tideline/taxi-analytics/code';
-import { DEFAULT_DATA_DIR } from './options';
+import { DEFAULT_DATA_DIR } from './options/common-options';
 
 export type Tenant = Pick<Platform, 'config' | 'pipelines'>;
 

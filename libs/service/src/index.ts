@@ -10,4 +10,5 @@ export * from './version';
 export type { Urls } from './runtime/host';
 export type { Port, ServerName } from './runtime/listen';
 export * from './runtime/load-runtime';
+export * from './runtime/migrate-services';
 export * from './runtime/platform';

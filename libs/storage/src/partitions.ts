@@ -1,4 +1,5 @@
-import { checkWrite, type Layout } from './layout';
+import { checkWrite } from './checks';
+import type { Layout } from './layout';
 import type { Write } from './tables';
 
 type Branch = Map<unknown, Branch | Write[]>;

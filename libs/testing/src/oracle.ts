@@ -96,16 +96,3 @@ export function revisionFaults(results: Iterable<WindowResult>): string[] {
   }
   return faults.slice(0, 20);
 }
-
-/** Follows a list's `nextCursor` to its end. `get` answers the JSON at a path. */
-export async function readList<T>(get: (path: string) => Promise<unknown>, path: string): Promise<T[]> {
-  const items: T[] = [];
-  let cursor: string | null = null;
-  do {
-    const query: string = `${path.includes('?') ? '&' : '?'}limit=1000${cursor === null ? '' : `&cursor=${cursor}`}`;
-    const page = (await get(path + query)) as { items: T[]; nextCursor: string | null };
-    items.push(...page.items);
-    cursor = page.nextCursor;
-  } while (cursor !== null);
-  return items;
-}

@@ -1,6 +1,6 @@
 import type { WindowResult } from '@tideline/windowing';
-import { type OracleEvent, oracleWindows, readList, windowDifferences } from './oracle';
-import type { TestTenant } from './processes';
+import { type OracleEvent, oracleWindows, windowDifferences } from './oracle';
+import type { TestTenant } from './processes/index';
 import { eventually } from './servers';
 
 export interface PipelineStats {
@@ -54,4 +54,17 @@ export function cpuEvent({ key, timeMs, value }: OracleEvent): {
   cpuUsage: number;
 } {
   return { deviceId: key, timestamp: timeMs, cpuUsage: value };
+}
+
+/** Follows a list's `nextCursor` to its end. `get` answers the JSON at a path. */
+export async function readList<T>(get: (path: string) => Promise<unknown>, path: string): Promise<T[]> {
+  const items: T[] = [];
+  let cursor: string | null = null;
+  do {
+    const query: string = `${path.includes('?') ? '&' : '?'}limit=1000${cursor === null ? '' : `&cursor=${cursor}`}`;
+    const page = (await get(path + query)) as { items: T[]; nextCursor: string | null };
+    items.push(...page.items);
+    cursor = page.nextCursor;
+  } while (cursor !== null);
+  return items;
 }

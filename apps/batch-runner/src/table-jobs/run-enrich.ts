@@ -1,6 +1,7 @@
 import { InputError, parseDurationMs } from '@tideline/commons';
 import { enrich, parseTableName } from '@tideline/table-jobs';
-import { finishJob, type JobFlags, withJob } from './with-job';
+import { finishJob } from './output';
+import { type JobFlags, withJob } from './with-job';
 
 const MAX_TIMEOUT_MS = 3_600_000;
 

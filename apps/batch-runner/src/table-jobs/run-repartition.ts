@@ -10,7 +10,8 @@ import {
   type Verdict,
 } from '@tideline/table-jobs';
 import { describeAnalysis } from './analysis-text';
-import { finishJob, type JobFlags, printJson, say, withJob } from './with-job';
+import { finishJob, printJson, say } from './output';
+import { type JobFlags, withJob } from './with-job';
 
 export interface RepartitionFlags extends JobFlags {
   to?: string;

@@ -8,7 +8,8 @@ import {
   type RepartitionState,
 } from '@tideline/table-jobs';
 import { whole } from './analysis-text';
-import { printable, printJson, say, type StoreFlags, withStore } from './with-job';
+import { printable, printJson, say } from './output';
+import { type StoreFlags, withStore } from './with-job';
 
 export interface StatusFlags extends StoreFlags {
   limit: number;

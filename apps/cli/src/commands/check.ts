@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { CheckFlags } from '../hosting/check';
-import { DEFAULT_PORTS, integerArgument } from '../options';
+import { integerArgument } from '../options/arguments';
+import { DEFAULT_PORTS } from '../options/common-options';
 
 export function addCheckCommand(program: Command): void {
   const url = (flag: string, api: 'query' | 'ingestion'): Option =>

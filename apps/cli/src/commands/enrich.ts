@@ -1,15 +1,13 @@
 import type { EnrichFlags } from '@tideline/batch-runner/table-jobs';
 import type { Command } from 'commander';
-import { integerArgument } from '../options';
-import { withScanOptions } from '../table-jobs/scan-options';
+import { collect, integerArgument } from '../options/arguments';
+import { withScanOptions } from '../options/scan-options';
 
 const EXAMPLE = `
 Run the same command again to resume, and to redo the partitions that failed.
 
 Example:
   CASSANDRA_CONTACT_POINTS=127.0.0.1:9042 tideline enrich --from shop.sales --to shop.forecasts --url http://127.0.0.1:5000/score`;
-
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 export function addEnrichCommand(program: Command): void {
   const command = program

@@ -1,7 +1,7 @@
 import { Argument, type Command, Option } from 'commander';
-import { numberArgument, shareArgument, timeArgument } from '../generate/arguments';
+import { integerArgument, numberArgument, shareArgument, timeArgument } from '../options/arguments';
 import type { GenerateFlags } from '../generate/generate';
-import { configOption, integerArgument } from '../options';
+import { configOption } from '../options/common-options';
 
 const EXAMPLES = `
 Examples:

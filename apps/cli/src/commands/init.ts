@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { FileOptions } from '@tideline/files';
-import { addSpellingOptions } from '../reading/file-flags';
+import { addSpellingOptions } from '../options/file-options';
 
 export interface InitFlags extends Pick<FileOptions, 'dateOrder' | 'decimal' | 'encoding'> {
   output: string;

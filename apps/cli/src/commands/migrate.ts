@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { configOption, dataOption, integerArgument } from '../options';
+import { integerArgument } from '../options/arguments';
+import { configOption, dataOption } from '../options/common-options';
 
 export function addMigrateCommand(program: Command): void {
   program

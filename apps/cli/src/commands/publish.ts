@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { sizeArgument } from '../generate/arguments';
-import type { PublishFlags } from '../generate/publish';
-import { integerArgument } from '../options';
+import { integerArgument, sizeArgument } from '../options/arguments';
+import type { PublishFlags } from '../publish/publish';
 
 const EXAMPLES = `
 Run the same command again to resume. AWS is set up by its standard variables, such as AWS_REGION and AWS_ENDPOINT_URL.
@@ -27,7 +26,7 @@ export function addPublishCommand(program: Command): void {
     .option('--max-attempts <n>', 'fruitless tries before a batch fails', integerArgument(1, 1000), 20)
     .addHelpText('after', EXAMPLES)
     .action(async (flags: PublishFlags) => {
-      const { runPublish } = await import('../generate/publish');
+      const { runPublish } = await import('../publish/publish');
       await runPublish(flags);
     });
 }

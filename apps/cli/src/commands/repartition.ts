@@ -1,7 +1,7 @@
 import type { RepartitionFlags, RepartitionStep } from '@tideline/batch-runner/table-jobs';
 import { Argument, type Command } from 'commander';
-import { integerArgument } from '../options';
-import { withScanOptions } from '../table-jobs/scan-options';
+import { integerArgument } from '../options/arguments';
+import { withScanOptions } from '../options/scan-options';
 
 const STEPS: Record<RepartitionStep, string> = {
   analyze: 'measure the partitions, try other keys, and recommend one',

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
-import { configOption, dataOption, integerArgument } from '../options';
-import { addFileOptions } from '../reading/file-flags';
+import { integerArgument } from '../options/arguments';
+import { configOption, dataOption } from '../options/common-options';
+import { addFileOptions } from '../options/file-options';
 import type { ReportFlags } from '../report/report';
 
 const EXAMPLES = `

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { configOption } from '../options';
-import { addFileOptions, type FileFlags } from '../reading/file-flags';
+import { configOption } from '../options/common-options';
+import { addFileOptions, type FileFlags } from '../options/file-options';
 
 export function addRunCommand(program: Command): void {
   const command = program

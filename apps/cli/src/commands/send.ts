@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { configOption, DEFAULT_PORTS } from '../options';
-import { addFileOptions, type FileFlags } from '../reading/file-flags';
+import { configOption, DEFAULT_PORTS } from '../options/common-options';
+import { addFileOptions, type FileFlags } from '../options/file-options';
 
 export interface SendFlags extends FileFlags {
   config?: string;

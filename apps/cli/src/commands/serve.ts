@@ -1,6 +1,6 @@
 import { Argument, type Command } from 'commander';
 import { SERVICE_NAMES, type ServiceName } from '../hosting/services';
-import { configOption, dataOption, DEFAULT_PORTS, portOption } from '../options';
+import { configOption, dataOption, DEFAULT_PORTS, portOption } from '../options/common-options';
 
 interface ServeFlags {
   config?: string;

@@ -1,6 +1,7 @@
 import type { StatusFlags } from '@tideline/batch-runner/table-jobs';
 import type { Command } from 'commander';
-import { configOption, integerArgument } from '../options';
+import { integerArgument } from '../options/arguments';
+import { configOption } from '../options/common-options';
 
 export function addStatusCommand(program: Command): void {
   program

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { PLATFORM_SERVICE_NAMES, SERVICE_NAMES } from '../hosting/services';
 import { welcome } from '../hosting/welcome';
-import { configOption, dataOption, DEFAULT_PORTS, portOption } from '../options';
+import { configOption, dataOption, DEFAULT_PORTS, portOption } from '../options/common-options';
 
 interface UpFlags {
   config?: string;

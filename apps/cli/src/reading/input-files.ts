@@ -1,7 +1,7 @@
 import { InputError, Progress, type ProgressOutput } from '@tideline/commons';
 import { assignmentsOf, type EventBatch, fileSource, readEvents, type Source } from '@tideline/files';
 import type { Pipeline } from '@tideline/pipelines';
-import type { FileFlags } from './file-flags';
+import type { FileFlags } from '../options/file-options';
 
 const MAX_NAMED_REJECTIONS = 50;
 

@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { InputError, messageOf, REPORT_FORMATS, type ReportFormat } from '@tideline/commons';
 import { type Report, type ReportOptions, reportOf, resolveReport, runReport, writeReport } from '@tideline/reports';
-import type { FileFlags } from '../reading/file-flags';
+import type { FileFlags } from '../options/file-options';
 import { InputFiles } from '../reading/input-files';
 import { loadTenant, withPlatform } from '../tenant';
 import { fileTripsContent } from './file-trips';

@@ -1,4 +1,4 @@
-import type { FileFlags } from '../reading/file-flags';
+import type { FileFlags } from '../options/file-options';
 import { InputFiles, requireGoodRow } from '../reading/input-files';
 import { loadTenant, namedPipeline } from '../tenant';
 import { computeWindows } from './compute-windows';

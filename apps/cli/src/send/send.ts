@@ -3,7 +3,7 @@ import { type EventSink, httpSink, logSink, pump } from '@tideline/event-generat
 import type { Pipeline } from '@tideline/pipelines';
 import { z } from 'zod';
 import type { SendFlags } from '../commands/send';
-import { DEFAULT_PORTS } from '../options';
+import { DEFAULT_PORTS } from '../options/common-options';
 import { InputFiles, requireGoodRow } from '../reading/input-files';
 import { loadTenant, namedPipeline, withPlatform } from '../tenant';
 import { type FileEvent, fileEvents } from './file-events';

@@ -8,7 +8,8 @@ import { createOpsServer } from '../ops/ops-server';
 import type { Telemetry } from '../ops/telemetry';
 import type { Platform, Service } from '../service';
 import { listen, type Port, type ServerName } from './listen';
-import { closePlatform, migrateServices } from './platform';
+import { migrateServices } from './migrate-services';
+import { closePlatform } from './platform';
 import { type RunningService, startService } from './start-service';
 
 /** With the time to flush spans, this keeps a stop under five seconds. */

@@ -1,5 +1,5 @@
-import { InputError, messageOf, retry } from '@tideline/commons';
-import type { Platform, Service } from '../service';
+import { InputError } from '@tideline/commons';
+import type { Platform } from '../service';
 
 export interface PlatformOptions extends Omit<Platform, 'log' | 'tables'> {
   /** Where the embedded back end keeps its database. */
@@ -33,21 +33,4 @@ export async function openPlatform({ dataDir, ...rest }: PlatformOptions): Promi
 
 export async function closePlatform({ log, tables }: Platform): Promise<void> {
   await Promise.all([log.close(), tables.close()]);
-}
-
-/** Runs every service's migrations. A server that is down is tried again, and named, until `signal` aborts or `onWait` throws. */
-export async function migrateServices(
-  services: readonly Service[],
-  platform: Platform,
-  signal: AbortSignal | undefined,
-  onWait?: (reason: string) => void,
-): Promise<void> {
-  const onRetry = (error: unknown): void => {
-    platform.logger.warn(`${messageOf(error)}; trying again`);
-    onWait?.(messageOf(error));
-  };
-  for (const service of services) {
-    const policy = { attempts: Infinity, firstDelayMs: 500, maxDelayMs: 5000, signal, onRetry };
-    await retry(async () => service.migrate?.(platform), policy);
-  }
 }

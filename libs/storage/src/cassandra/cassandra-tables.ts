@@ -1,8 +1,9 @@
 import type { types } from 'cassandra-driver';
 import { mapConcurrently } from '@tideline/commons';
+import { checkLimit, checkSlice, checkVersion, isStaticOnly } from '../checks';
 import { clockVersion } from '../clock';
 import { MissingTableError } from '../errors';
-import { checkLimit, checkSlice, checkVersion, type Column, isStaticOnly, type Layout, layoutOf } from '../layout';
+import { type Column, type Layout, layoutOf } from '../layout';
 import { pagePosition, pageToken } from '../page-token';
 import { groupByPartition } from '../partitions';
 import type { ColumnType, Page, ReadOptions, Row, ScanOptions, Slice, Table, Tables, Value, Write } from '../tables';

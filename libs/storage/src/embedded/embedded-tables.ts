@@ -1,6 +1,7 @@
 import { type EmbeddedDatabase, type Logger, openEmbeddedDatabase } from '@tideline/commons';
+import { checkSlice, checkVersion } from '../checks';
 import { clockVersion } from '../clock';
-import { checkSlice, checkVersion, layoutOf } from '../layout';
+import { layoutOf } from '../layout';
 import { groupByPartition } from '../partitions';
 import type { Page, ReadOptions, ScanOptions, Slice, Table, Tables, Write } from '../tables';
 import { Catalogue } from './catalogue';

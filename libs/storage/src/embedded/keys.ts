@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '@tideline/commons';
-import type { CheckedSlice, Column, Layout } from '../layout';
+import type { CheckedSlice } from '../checks';
+import type { Column, Layout } from '../layout';
 import type { Row, Value } from '../tables';
 import { maxValueBytes, valueBytes, writeValue } from '../value-bytes';
 

@@ -1,5 +1,5 @@
+import { type CheckedSlice, isStaticOnly } from '../checks';
 import { clockVersion } from '../clock';
-import { type CheckedSlice, isStaticOnly } from '../layout';
 import type { ColumnType, Row, Value, Write } from '../tables';
 import type { NumberedColumn, StoredTable } from './catalogue';
 import { type Cell, deletedUpTo, MARKER, type StoredRecord, supersedes, withDeletion } from './cells';

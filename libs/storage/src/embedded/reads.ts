@@ -1,4 +1,4 @@
-import { checkLimit, checkSlice } from '../layout';
+import { checkLimit, checkSlice } from '../checks';
 import { pagePosition, pageToken } from '../page-token';
 import type { Page, ReadOptions, Row, ScanOptions } from '../tables';
 import type { NumberedColumn, StoredTable } from './catalogue';

@@ -1,36 +1,9 @@
-import { groupName, InputError, tenantTopics } from '@tideline/commons';
+import { InputError, tenantTopics } from '@tideline/commons';
 import type { Log, TopicSpec } from '@tideline/messaging';
-import type { Platform, RoutedStage } from '@tideline/service';
+import type { Platform } from '@tideline/service';
 import { migrateWorkflowTables, StartTimes } from '@tideline/workflows';
-import { type Plan, planOf } from './plan';
-
-export const JUDGE_RESULTS = 'judge-results';
-export const RUN_WORKFLOWS = 'run-workflows';
-export const FORWARD = 'forward';
-
-const COMMIT_INTERVAL_MS = 250;
-
-type StatefulStage = RoutedStage & { stateTopic: string };
-
-/** None unless the configuration asks for it, so that a tenant without rules, schedules or services pays nothing. */
-export function stagesOf(tenant: string, { rules, scheduled, forwardings }: Plan): StatefulStage[] {
-  const stage = (pattern: string, subject: string, group: string, input: string, stateTopic: string): StatefulStage => {
-    return { pattern, subject, group, inputs: [input], stateTopic, commitIntervalMs: COMMIT_INTERVAL_MS };
-  };
-  const group = (subject: string): string => groupName(tenant, 'batch-runner', subject);
-  const { alerts, workflowState } = tenantTopics(tenant);
-  const watched = new Set(rules.filter(({ settings }) => settings.watch === 'results').map((rule) => rule.pipeline));
-  const hasRuns = rules.length + scheduled.length > 0;
-  return [
-    ...[...watched].map(({ name, topics }) => {
-      return stage(JUDGE_RESULTS, name, group(`${name}.rules`), topics.results, topics.rulesState);
-    }),
-    ...(hasRuns ? [stage(RUN_WORKFLOWS, 'workflows', group('workflows'), alerts, workflowState)] : []),
-    ...forwardings.map(({ pipeline, group, topics }) =>
-      stage(FORWARD, pipeline.name, group, topics.input, topics.state),
-    ),
-  ];
-}
+import { planOf } from './plan';
+import { FORWARD, stagesOf, type StatefulStage } from './stages';
 
 /** Runs after the pipelines' own topics have been made. */
 export async function migrateWorkflows(platform: Platform): Promise<void> {

@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import type { Feature } from '@tideline/service';
 import { EstimateController } from './estimate/estimate.controller';
 import { EstimateService } from './estimate/estimate.service';
 import { LiveController } from './live/live.controller';
@@ -13,4 +14,7 @@ import { WindowsService } from './windows/windows.service';
   controllers: [StatusController, WindowsController, LiveController, EstimateController],
   providers: [PipelineDirectory, StatusService, WindowsService, LiveService, EstimateService],
 })
-export class PipelinesModule {}
+class PipelinesModule {}
+
+/** What the pipelines have stored and are publishing: windows, rankings, counters, rejections and live results. */
+export const pipelinesFeature: Feature = { module: () => ({ module: PipelinesModule }) };

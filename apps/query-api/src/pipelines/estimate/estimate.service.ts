@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { NotFoundError } from '@tideline/commons';
 import type { WindowResult } from '@tideline/windowing';
 import { z } from 'zod';
-import { keyParameter } from '../parameters';
+import { keyParameter } from '../../parameters';
 import { PipelineDirectory, seriesKey } from '../pipeline-directory';
 
 /** A window of nothing but zero distances has no ratios, and is passed over. */

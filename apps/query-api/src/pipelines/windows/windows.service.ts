@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { InputError } from '@tideline/commons';
 import { type List, list } from '@tideline/service';
 import { Cell, Figures, WindowGrid, type WindowResult } from '@tideline/windowing';
-import { takePage } from '../pages';
+import { takePage } from '../../pages';
 import { PipelineDirectory, seriesKey } from '../pipeline-directory';
 import type { SummaryQuery, TopQuery, WindowsQuery } from './windows.schemas';
 

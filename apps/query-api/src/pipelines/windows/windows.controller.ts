@@ -1,7 +1,7 @@
 import { Controller, Get, Inject } from '@nestjs/common';
 import { Answers, type List, listSchema, ValidParams, ValidQuery } from '@tideline/service';
 import type { WindowResult } from '@tideline/windowing';
-import { type PipelineParams, pipelineParams } from '../parameters';
+import { type PipelineParams, pipelineParams } from '../../parameters';
 import * as schemas from './windows.schemas';
 import { type Summary, type Top, WindowsService } from './windows.service';
 

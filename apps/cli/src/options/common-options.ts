@@ -1,4 +1,5 @@
-import { InvalidArgumentError, Option } from 'commander';
+import { Option } from 'commander';
+import { integerArgument } from './arguments';
 
 export const DEFAULT_DATA_DIR = '.tideline';
 export const DEFAULT_PORTS = { query: 8080, ingestion: 8081, ops: 9464 };
@@ -20,13 +21,4 @@ export function portOption(flag: string, description: string, defaultPort?: numb
   return new Option(`${flag} <n>`, `${description}; 0 picks a free one`)
     .argParser(integerArgument(0, 65_535))
     .default(defaultPort);
-}
-
-/** A parser for an option's value. */
-export function integerArgument(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
-  return (text) => {
-    if (/^-?\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
-    const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
-    throw new InvalidArgumentError(`Expected a whole number ${range}.`);
-  };
 }

@@ -2,7 +2,7 @@ import { Controller, Get, Inject, Res } from '@nestjs/common';
 import { Answers, ValidParams, ValidQuery } from '@tideline/service';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { keyParameter, type PipelineParams, pipelineParams } from '../parameters';
+import { keyParameter, type PipelineParams, pipelineParams } from '../../parameters';
 import { LiveService } from './live.service';
 
 const liveQuery = z.object({ key: keyParameter.describe("Only this key's results.") });

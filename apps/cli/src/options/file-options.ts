@@ -1,10 +1,9 @@
 import { type Command, Option } from 'commander';
 import type { FileOptions } from '@tideline/files';
+import { collect } from './arguments';
 
 /** The values of the options that `addFileOptions` adds. */
 export type FileFlags = Omit<FileOptions, 'column' | 'set'> & { column?: string[]; set?: string[] };
-
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 export function addFileOptions(command: Command): Command {
   const set = "give every event this value, in which {file} is the file's name; may be repeated";

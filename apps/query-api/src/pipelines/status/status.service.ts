@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { ErrorRecord } from '@tideline/pipelines';
 import { COUNTER_NAMES, leastAmongActive, zeroCounters } from '@tideline/results';
 import { type List, PLATFORM, type Platform } from '@tideline/service';
-import { pageOf, takePage, type WholeListQuery } from '../pages';
+import { pageOf, takePage, type WholeListQuery } from '../../pages';
 import { PipelineDirectory } from '../pipeline-directory';
 import { BacklogReader } from './backlog';
 import type { Description, ErrorsQuery, Stats } from './status.schemas';

@@ -1,8 +1,8 @@
 import { Controller, Get, Inject } from '@nestjs/common';
 import type { ErrorRecord } from '@tideline/pipelines';
 import { Answers, type List, listSchema, ValidParams, ValidQuery } from '@tideline/service';
-import { type WholeListQuery, wholeListQuery } from '../pages';
-import { type PipelineParams, pipelineParams } from '../parameters';
+import { type WholeListQuery, wholeListQuery } from '../../pages';
+import { type PipelineParams, pipelineParams } from '../../parameters';
 import * as schemas from './status.schemas';
 import { StatusService } from './status.service';
 

@@ -1,7 +1,7 @@
 import { MAX_TOP } from '@tideline/results';
 import { listQuery, MAX_LIST_LIMIT } from '@tideline/service';
 import { z } from 'zod';
-import { inOrder, keyParameter, timeParameter } from '../parameters';
+import { inOrder, keyParameter, timeParameter } from '../../parameters';
 
 const aggregate = z.number().nullable().describe("One of the pipeline's aggregates; null if no event had a value.");
 const span = { pipeline: z.string(), key: z.string().nullable() };

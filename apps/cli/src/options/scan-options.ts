@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { configOption, integerArgument } from '../options';
+import { integerArgument } from './arguments';
+import { configOption } from './common-options';
 
 /** The settings of the scanner, which every table job has. */
 export function withScanOptions(command: Command, batch: { rows: number; description: string }): Command {

@@ -1,0 +1,31 @@
+import { groupName, tenantTopics } from '@tideline/commons';
+import type { RoutedStage } from '@tideline/service';
+import type { Plan } from './plan';
+
+export const JUDGE_RESULTS = 'judge-results';
+export const RUN_WORKFLOWS = 'run-workflows';
+export const FORWARD = 'forward';
+
+const COMMIT_INTERVAL_MS = 250;
+
+export type StatefulStage = RoutedStage & { stateTopic: string };
+
+/** None unless the configuration asks for it, so that a tenant without rules, schedules or services pays nothing. */
+export function stagesOf(tenant: string, { rules, scheduled, forwardings }: Plan): StatefulStage[] {
+  const stage = (pattern: string, subject: string, group: string, input: string, stateTopic: string): StatefulStage => {
+    return { pattern, subject, group, inputs: [input], stateTopic, commitIntervalMs: COMMIT_INTERVAL_MS };
+  };
+  const group = (subject: string): string => groupName(tenant, 'batch-runner', subject);
+  const { alerts, workflowState } = tenantTopics(tenant);
+  const watched = new Set(rules.filter(({ settings }) => settings.watch === 'results').map((rule) => rule.pipeline));
+  const hasRuns = rules.length + scheduled.length > 0;
+  return [
+    ...[...watched].map(({ name, topics }) => {
+      return stage(JUDGE_RESULTS, name, group(`${name}.rules`), topics.results, topics.rulesState);
+    }),
+    ...(hasRuns ? [stage(RUN_WORKFLOWS, 'workflows', group('workflows'), alerts, workflowState)] : []),
+    ...forwardings.map(({ pipeline, group, topics }) =>
+      stage(FORWARD, pipeline.name, group, topics.input, topics.state),
+    ),
+  ];
+}

@@ -1,0 +1,24 @@
+import type { JobResult } from '@tideline/table-jobs';
+
+export function say(text: string): void {
+  // A message can quote a row or a service's answer, which must not steer the terminal.
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, ' ');
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value)}\n`);
+}
+
+/** A shard answers for its own partitions only. */
+export function finishJob(result: JobResult): void {
+  printJson(result);
+  const { rows, failures } = result.thisProcess;
+  if (failures > 0)
+    throw new Error(`partitions that failed: ${failures}. "tideline status" lists them; run again to do only those`);
+  const rest = result.status === 'complete' ? 'the job is complete' : 'other shards have yet to finish';
+  say(`read ${rows.toLocaleString('en')} rows; ${rest}`);
+}

@@ -1,3 +1,0 @@
-export * from './processes/command';
-export * from './processes/tenant';
-export * from './processes/drop-tenant';
