@@ -3,5 +3,5 @@ export type { Cluster, Credentials } from './cluster';
 export { cacheDirectory, findJava, resolveJars } from './java';
 export { type KafkaCluster, type KafkaOptions, runKafkaTool, startKafka } from './kafka';
 export { localCassandra, localKafka, type LocalServer } from './local-servers';
-export { isListening, reservePorts } from './ports';
+export { reservePorts } from './ports';
 export type { ServerNode } from './server-node';

@@ -5,7 +5,7 @@ import { backoffMs, InputError, messageOf, UnavailableError } from '@tideline/co
 import { RefusedError } from './errors';
 import { type Answer, exchange } from './exchange';
 
-export const MAX_RETRIES = 5;
+const MAX_RETRIES = 5;
 /** A service that asks for a longer wait than this is given up on. */
 const MAX_RETRY_AFTER_MS = 300_000;
 const QUOTED_ANSWER_LENGTH = 200;

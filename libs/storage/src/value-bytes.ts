@@ -2,7 +2,7 @@ import type { ColumnType, Value } from './tables';
 
 const WORD = 2 ** 32;
 
-export function writeInt64(bytes: Buffer, at: number, value: number): number {
+function writeInt64(bytes: Buffer, at: number, value: number): number {
   bytes.writeInt32BE(Math.floor(value / WORD), at);
   return bytes.writeUInt32BE(value >>> 0, at + 4);
 }

@@ -3,7 +3,7 @@ import { connect, createServer, type AddressInfo, type Server, type Socket } fro
 
 const HOST = '127.0.0.1';
 
-export const KAFKA_APIS = {
+const KAFKA_APIS = {
   Produce: 0,
   Fetch: 1,
   ListOffsets: 2,

@@ -1,6 +1,6 @@
 import type { WindowResult } from '@tideline/windowing';
 import { type OracleEvent, oracleWindows, windowDifferences } from './oracle';
-import type { TestTenant } from './processes/index';
+import type { TestTenant } from './processes/tenant';
 import { eventually } from './servers';
 
 export interface PipelineStats {

@@ -9,7 +9,7 @@ export interface AlertRule {
   annotations: Record<string, string>;
 }
 
-export const ALERTS_FILE = join(CHART, 'files/alerts.yaml');
+const ALERTS_FILE = join(CHART, 'files/alerts.yaml');
 
 export function alertRules(): AlertRule[] {
   return parse(readFileSync(ALERTS_FILE, 'utf8')).groups[0].rules;

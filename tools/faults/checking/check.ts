@@ -115,7 +115,7 @@ export async function differences(rig: Rig, answer = batchAnswer(rig.stream.sent
   return found;
 }
 
-export async function isDrained(rig: Rig): Promise<boolean> {
+async function isDrained(rig: Rig): Promise<boolean> {
   const all = await Promise.all(PIPELINES.map((pipeline) => statsOf(rig, pipeline).catch(() => null)));
   return all.every((stats) => stats?.lag === 0 && stats.unshownSeries === 0);
 }

@@ -1,7 +1,7 @@
 import { seededRandom } from '@tideline/commons';
 import { isoText, MAX_TIME_MS, MIN_TIME_MS } from './calendar';
 import { IsoTime } from './iso-time';
-import { type DateOrder, dateOrderOf, parseTimeText } from './time-text';
+import { type DateOrder, parseTimeText } from './time-text';
 
 /** ISO text, with a Z only if the input named its zone. */
 function read(text: string, order?: DateOrder): string {
@@ -53,13 +53,6 @@ describe('parseTimeText', () => {
     expect(read('01/02/2024', 'day-first')).toBe('2024-02-01T00:00:00');
     expect(read('01/02/2024', 'month-first')).toBe('2024-01-02T00:00:00');
     expect(read('13/02/2024', 'month-first')).toBe('unreadable');
-    expect(['13/2/2024', '2/13/2024', '1/2/2024', '2/2/2024', '2024/1/2'].map(dateOrderOf)).toEqual([
-      'day-first',
-      'month-first',
-      'either',
-      null,
-      null,
-    ]);
   });
 });
 

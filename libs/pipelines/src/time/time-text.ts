@@ -52,13 +52,8 @@ export function parseTimeText(text: string, dateOrder?: DateOrder): WrittenTime 
 
 /**
  * What a date with its year last says about its order: `either` if both orders give a day and the days differ,
- * and null if the order does not matter or the text is no such date.
+ * and null if the order does not matter or no order gives a day.
  */
-export function dateOrderOf(text: string): DateOrder | 'either' | null {
-  const match = YEAR_LAST.exec(text);
-  return match && orderOf(Number(match[1]), Number(match[3]));
-}
-
 function orderOf(first: number, second: number): DateOrder | 'either' | null {
   if (first === second || Math.min(first, second) > 12 || Math.min(first, second) < 1) return null;
   if (first > 12) return 'day-first';

@@ -9,7 +9,7 @@ import { maxValueBytes, valueBytes, writeValue } from '../value-bytes';
 // and no value's bytes are the start of another's.
 
 /** LMDB takes keys of 1,978 bytes, of which the partition's prefix and the expiry index need some. */
-export const MAX_CLUSTERING_BYTES = 1900;
+const MAX_CLUSTERING_BYTES = 1900;
 /** A longer partition key is stored as its hash: partitions have no order. */
 const MAX_PLAIN_PARTITION_BYTES = 64;
 const HEAD_TAG = Buffer.of(0);

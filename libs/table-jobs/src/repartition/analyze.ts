@@ -8,7 +8,7 @@ import { isTime, isTimePart } from './key-plan';
 import { timeMsAt } from './row-keys';
 
 /** The usual advice for a partition. */
-export const MAX_PARTITION = { rows: 100_000, bytes: 100_000_000 };
+const MAX_PARTITION = { rows: 100_000, bytes: 100_000_000 };
 const CUTS = ['month', 'day', 'hour', 'minute'] as const;
 const GROUPING_TYPES = /^(text|ascii|int|smallint|tinyint|bigint|uuid|boolean|inet)$/;
 /** The most pieces of one partition that are tallied at once, for each candidate. */

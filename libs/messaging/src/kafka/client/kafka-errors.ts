@@ -5,7 +5,7 @@ import { createErrorFromCode } from 'kafkajs/src/protocol/error.js';
 export class ConnectionLostError extends UnavailableError {}
 
 /** A broker's refusal that asking again may, or may not, overcome. Either way a fresh task or producer can. */
-export class RefusedError extends UnavailableError {
+class RefusedError extends UnavailableError {
   constructor(
     message: string,
     /** kafkajs's name for the error code. */
