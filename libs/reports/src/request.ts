@@ -6,12 +6,10 @@ import {
   type ReportKind,
   type ReportSettings,
 } from '@tideline/commons';
-import { numericTimeMs, parseTimeText, type Pipeline, TimeZone } from '@tideline/pipelines';
+import { instantMs, MIN_TIME_MS, type Pipeline, TimeZone } from '@tideline/pipelines';
 import { hasTrips } from './trips/trip';
 
 const DEFAULT_TOP = 10;
-const MAX_TIME_MS = Date.UTC(10_000, 0, 1);
-const MIN_TIME_MS = -62_135_596_800_000;
 
 export interface Tenant {
   config: Pick<Config, 'reports'>;
@@ -54,7 +52,7 @@ export function resolveReport(tenant: Tenant, name: string, options: ReportOptio
   const settings = reports.get(name);
   if (!settings) throw new NotFoundError(`there is no report "${name}"; there are ${[...reports.keys()].join(', ')}`);
   const { kind, title, last } = settings;
-  const pipeline = findPipeline(tenant, options.pipeline ?? settings.pipeline);
+  const pipeline = pipelineSetting(tenant, options.pipeline ?? settings.pipeline);
   const [key, n] = [options.key ?? settings.key, options.n ?? settings.n];
   if (kind === 'trips' && !hasTrips(pipeline)) throw new InputError(`pipeline: ${pipeline.name} stores no trips`);
   if (key !== undefined && kind !== 'windows') throw new InputError('key: only a report of windows takes one');
@@ -69,7 +67,8 @@ export function resolveReport(tenant: Tenant, name: string, options: ReportOptio
   return { name, kind, title, pipeline, key, n: n ?? DEFAULT_TOP, fromMs, toMs };
 }
 
-export function findPipeline({ pipelines }: Pick<Tenant, 'pipelines'>, name: string | undefined): Pipeline {
+/** The pipeline that a `pipeline` setting or parameter names. A wrong one is a mistake in it, and not a missing page. */
+export function pipelineSetting({ pipelines }: Pick<Tenant, 'pipelines'>, name: string | undefined): Pipeline {
   const pipeline = name === undefined ? undefined : pipelines.get(name);
   if (pipeline) return pipeline;
   const problem = name === undefined ? 'name one' : `there is none called "${name}"`;
@@ -79,16 +78,7 @@ export function findPipeline({ pipelines }: Pick<Tenant, 'pipelines'>, name: str
 function readTime(edge: string, time: string | number | undefined, zone: TimeZone): number | undefined {
   if (typeof time !== 'string') return time;
   // A short number is more likely a year or a date than a moment of January 1970.
-  const timeMs = /^(0|-?\d{9,}(\.\d+)?)$/.test(time)
-    ? numericTimeMs(Number(time), undefined)
-    : writtenTimeMs(time, zone);
-  if (timeMs >= MIN_TIME_MS && timeMs < MAX_TIME_MS) return Math.floor(timeMs);
+  const timeMs = instantMs(/^(0|-?\d{9,}(\.\d+)?)$/.test(time) ? Number(time) : time, zone);
+  if (!Number.isNaN(timeMs)) return timeMs;
   throw new InputError(`${edge}: expected a date or a time such as 2026-01-05 or 2026-01-05T10:00:00Z`);
-}
-
-function writtenTimeMs(text: string, zone: TimeZone): number {
-  // In a query string, the plus of an offset arrives as a space unless the client escaped it.
-  const time = parseTimeText(text.replace(/(T[\d:.]+) (\d\d(:?\d\d)?)$/, '$1+$2'));
-  if (typeof time === 'string') return NaN;
-  return typeof time.offsetMs === 'number' ? time.wallMs - time.offsetMs : zone.earlierMs(time.wallMs);
 }

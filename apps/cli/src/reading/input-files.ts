@@ -1,7 +1,7 @@
 import { InputError, Progress, type ProgressOutput } from '@tideline/commons';
 import { assignmentsOf, type EventBatch, fileSource, readEvents, type Source } from '@tideline/files';
 import type { Pipeline } from '@tideline/pipelines';
-import type { FileFlags } from './file-flags';
+import type { FileFlags } from '../options/file-options';
 
 const MAX_NAMED_REJECTIONS = 50;
 
@@ -63,4 +63,10 @@ export class InputFiles {
     this.progress.clear();
     this.messages.write(`${message.replace(/\p{Cc}/gu, '\ufffd')}\n`);
   }
+}
+
+/** Bad rows fail a command only if it has no others. */
+export function requireGoodRow({ received, rejected }: { received: number; rejected: number }): void {
+  if (received === 0) throw new InputError('the input holds no records');
+  if (rejected === received) throw new InputError('no row is good: every one was rejected');
 }

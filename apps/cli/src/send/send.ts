@@ -1,18 +1,17 @@
-import { InputError, parseDurationMs } from '@tideline/commons';
+import { parseDurationMs } from '@tideline/commons';
 import { type EventSink, httpSink, logSink, pump } from '@tideline/event-generator';
 import type { Pipeline } from '@tideline/pipelines';
 import { z } from 'zod';
 import type { SendFlags } from '../commands/send';
-import { DEFAULT_PORTS } from '../options';
-import { findPipeline } from '../reading/find-pipeline';
-import { InputFiles } from '../reading/input-files';
-import { loadTenant, withPlatform } from '../tenant';
+import { DEFAULT_PORTS } from '../options/common-options';
+import { InputFiles, requireGoodRow } from '../reading/input-files';
+import { loadTenant, namedPipeline, withPlatform } from '../tenant';
 import { type FileEvent, fileEvents } from './file-events';
 
 const listedError = z.object({ index: z.int(), reason: z.string() });
 
 export async function send(name: string, paths: string[], flags: SendFlags): Promise<void> {
-  const pipeline = findPipeline(loadTenant(flags.config).pipelines, name);
+  const pipeline = namedPipeline(loadTenant(flags.config), name);
   const files = new InputFiles(paths, pipeline, flags, process.stderr);
   const pacing = { speed: flags.speed, maxWaitMs: parseDurationMs(flags.maxWait) };
   const deliver = async (sink: EventSink<FileEvent>): Promise<void> => {
@@ -23,10 +22,8 @@ export async function send(name: string, paths: string[], flags: SendFlags): Pro
       const { accepted, rejected } = sink.totals;
       files.summarize({ sent: accepted + rejected, accepted, rejected });
     }
-    if (sink.totals.accepted > 0) return;
-    throw new InputError(
-      sink.totals.rejected > 0 ? 'no row is good: every one was rejected' : 'the input holds no records',
-    );
+    const { accepted, rejected } = sink.totals;
+    requireGoodRow({ received: accepted + rejected, rejected });
   };
 
   const { KAFKA_BROKERS, TIDELINE_INGESTION_URL } = process.env;

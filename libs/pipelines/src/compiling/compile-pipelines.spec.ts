@@ -58,6 +58,13 @@ describe('compilePipelines', () => {
     [{ fields: { deviceId: { min: 1 } } }, 'fields.deviceId.min: only a number has one'],
     [{ distanceUnit: 'km' }, 'distanceUnit: only the taxi pipeline'],
     [{ topics: { results: 'demo.cpu' } }, 'topics.results: demo.cpu is already the events topic of cpu'],
+    [{ topics: { results: 'demo.cpu.answers' } }, 'topics.results: demo.cpu.answers is already the answers topic'],
+    [{ topics: { events: 'demo.taxi.rules-state' } }, 'topics.events: demo.taxi.rules-state is already'],
+    [
+      { topics: { events: 'demo.cpu.forward-events-state' } },
+      'topics.events: demo.cpu.forward-events-state is already',
+    ],
+    [{ topics: { events: 'demo.alerts.state' } }, "topics.events: demo.alerts.state is already the tenant's"],
     [{ topics: { events: 'demo_errors' } }, "topics.events: demo_errors is already the tenant's errors topic (Kafka"],
   ])('refuses a mistake with its path (%#)', (overrides, mistake) => {
     expect(() => cpu(overrides)).toThrow(`pipelines.cpu.${mistake}`);
@@ -67,9 +74,12 @@ describe('compilePipelines', () => {
     expect(() => cpu({ key: 'a', rankBy: 'b' }, { x: { ...other, time: 'c' } })).toThrow(/rankBy.*key.*x\.time/s);
   });
 
-  it("refuses a name whose topic Kafka takes for another pipeline's", () => {
-    expect(() => cpu({}, { cpu_results: other })).toThrow('pipelines.cpu_results: demo.cpu_results is already');
-  });
+  it.each(['cpu_results', 'cpu_answers', 'alerts_state'])(
+    'refuses the name %s, whose topic Kafka takes for another',
+    (name) => {
+      expect(() => cpu({}, { [name]: other })).toThrow(`pipelines.${name}: demo.${name} is already`);
+    },
+  );
 
   it('lets two pipelines read the same events', () => {
     expect(cpu({}, { hourly: { ...other, topics: { events: 'demo.cpu' } } }).topics.events).toBe('demo.cpu');
@@ -87,6 +97,15 @@ describe('the fingerprint', () => {
     expect(cpu({ ...tuning, ...layout }).fingerprint).toBe(cpu({}).fingerprint);
   });
 
+  it('ignores how the input is spelled', () => {
+    const fields = {
+      deviceId: { from: ['host', 'meta.id'] },
+      cpuUsage: { codes: { idle: 0 } },
+      timestamp: { unit: 's' },
+    };
+    expect(cpu({ fields, dateOrder: 'day-first' }).fingerprint).toBe(cpu({}).fingerprint);
+  });
+
   it('and the order of measures ignore how the settings are written', () => {
     const first = cpu({ fields: { a: 'number', b: 'number' }, aggregates: { x: 'sum(b)', y: 'sum(a)' } });
     const second = cpu({ aggregates: { y: 'sum( a )', x: 'sum(b)' }, fields: { b: { type: 'number' }, a: 'number' } });
@@ -97,12 +116,10 @@ describe('the fingerprint', () => {
     const changes = [
       ...[{}, { key: null }, { window: { size: '6m' } }, { window: { slide: '30s' } }, { rankBy: 'max' }],
       ...[{ aggregates: { p95: 'percentile(cpuUsage, 96)' } }, { derive: { a: '1' } }, { where: 'true' }],
-      ...[
-        { dedupe: [] },
-        { dedupe: ['cpuUsage'] },
-        { timezone: 'Asia/Tokyo' },
-        { fields: { cpuUsage: { from: 'v' } } },
-      ],
+      ...[{ dedupe: [] }, { dedupe: ['cpuUsage'] }, { timezone: 'Asia/Tokyo' }],
+      ...[{ type: 'integer' }, { optional: true }, { default: 0 }, { min: 1 }, { max: 100 }].map((cpuUsage) => ({
+        fields: { cpuUsage },
+      })),
     ];
     expect(new Set(changes.map((change) => cpu(change).fingerprint)).size).toBe(changes.length);
   });

@@ -1,18 +1,19 @@
 import { createHash } from 'node:crypto';
-import type { PipelineSettings } from '@tideline/commons';
+import { isObject, type PipelineSettings } from '@tideline/commons';
 import type { WindowingSpec } from '@tideline/windowing';
 import type { PipelineCode } from '../pipeline-code';
 
 const FINGERPRINT_VERSION = 1;
 
 /**
- * Lists what gives stored state its meaning, and leaves tuning out. What is unset is left out too, so that a setting
- * that is added later changes no fingerprint of a pipeline that does not use it.
+ * Lists what gives stored state its meaning. It leaves out tuning, and what only says how the input is spelled (`from`,
+ * `codes`, `unit`, `dateOrder`): state holds values as they were once read, so producers are free to change. What is
+ * unset is left out too, so that a setting that is added later changes no fingerprint of a pipeline that does not use it.
  */
 export function fingerprintOf(settings: PipelineSettings, spec: WindowingSpec, code: PipelineCode | undefined): string {
   const fields = Object.entries(settings.fields).map(([name, field]) => [
     name,
-    { ...field, from: field.from && [field.from].flat(), optional: field.optional || undefined },
+    { type: field.type, optional: field.optional || undefined, default: field.default, min: field.min, max: field.max },
   ]);
   const aggregates = spec.aggregates.map(({ name, kind, measure, percent }) => [
     name,
@@ -43,6 +44,6 @@ export function dedupeFields(settings: PipelineSettings): string[] | undefined {
 }
 
 function withSortedKeys(_key: string, value: unknown): unknown {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  if (!isObject(value)) return value;
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }

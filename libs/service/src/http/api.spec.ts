@@ -1,10 +1,10 @@
 import { gzipSync } from 'node:zlib';
 import { Controller, Get, Module, Post } from '@nestjs/common';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { InputError, NotFoundError, parseConfig, silentLogger, UnavailableError } from '@tideline/commons';
+import { AccessError, InputError, NotFoundError, parseConfig, silentLogger, UnavailableError } from '@tideline/commons';
 import pino from 'pino';
 import { z } from 'zod';
-import { PublicRoute, RequireScope } from '../access/scopes';
+import { PublicRoute } from '../access/scopes';
 import { combineFeatures } from '../features';
 import type { Platform } from '../service';
 import { Answers } from './answers';
@@ -18,6 +18,7 @@ const ERRORS: Record<string, Error> = {
   input: new InputError('bad input'),
   missing: new NotFoundError('no such thing'),
   down: new UnavailableError('Cassandra is down'),
+  denied: new AccessError('Kafka refused the password'),
   bug: new TypeError('an internal detail'),
 };
 
@@ -45,12 +46,6 @@ class SampleController {
   @Answers('Counts bytes.', z.object({ bytes: z.int() }), { status: 202 })
   async stream(@StreamBody('text/csv') { stream, mediaType }: RequestBody) {
     return { bytes: Buffer.concat(await stream.toArray()).length, mediaType };
-  }
-
-  @Get('secret')
-  @RequireScope('admin')
-  secret() {
-    return {};
   }
 
   @Get('page')
@@ -83,6 +78,7 @@ describe('an API', () => {
     ['/keys/input', 400, 'bad input'],
     ['/keys/missing', 404, 'no such thing'],
     ['/keys/down', 503, 'Cassandra is down'],
+    ['/keys/denied', 503, 'Kafka refused the password'],
     ['/keys/bug', 500, 'something went wrong'],
     ['/nowhere', 404, '/nowhere'],
     ['/keys/%zz', 400, 'not a valid url'],
@@ -142,7 +138,7 @@ describe('an API', () => {
 
   it('describes its routes from their schemas', async () => {
     const { paths } = (await app.inject('/openapi.json')).json();
-    expect(Object.keys(paths)).toEqual(['/letters', '/keys/{key}', '/json', '/stream', '/secret']);
+    expect(Object.keys(paths)).toEqual(['/letters', '/keys/{key}', '/json', '/stream']);
     expect(paths['/letters'].get.parameters).toMatchObject([
       { name: 'limit', in: 'query', required: false, schema: { maximum: 1000, default: 2 } },
       { name: 'cursor', in: 'query', required: false, schema: { type: 'string' } },
@@ -172,16 +168,16 @@ describe('an API with keys', () => {
   const bearer = (key?: string) => (key ? { authorization: `Bearer ${key}` } : {});
 
   it.each([
-    [undefined, [401, 401, 401, 200]],
-    [`${admin}x`, [401, 401, 401, 200]],
-    [read, [200, 403, 403, 200]],
-    [oldRead, [200, 403, 403, 200]],
-    [write, [403, 202, 403, 200]],
-    [admin, [200, 202, 200, 200]],
+    [undefined, [401, 401, 200]],
+    [`${admin}x`, [401, 401, 200]],
+    [read, [200, 403, 200]],
+    [oldRead, [200, 403, 200]],
+    [write, [403, 202, 200]],
+    [admin, [200, 202, 200]],
   ])('gives the key %s its scope', async (key, statuses) => {
     const app = await open(env);
     const responses = await Promise.all(
-      ['/letters', '/stream', '/secret', '/page'].map((url) =>
+      ['/letters', '/stream', '/page'].map((url) =>
         app.inject({ url, method: url === '/stream' ? 'POST' : 'GET', headers: bearer(key) }),
       ),
     );

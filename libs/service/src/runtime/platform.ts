@@ -1,5 +1,5 @@
-import { InputError, messageOf, retry } from '@tideline/commons';
-import type { Platform, Service } from '../service';
+import { InputError } from '@tideline/commons';
+import type { Platform } from '../service';
 
 export interface PlatformOptions extends Omit<Platform, 'log' | 'tables'> {
   /** Where the embedded back end keeps its database. */
@@ -8,11 +8,12 @@ export interface PlatformOptions extends Omit<Platform, 'log' | 'tables'> {
 
 /** Which back end the environment selects. Half a cluster is refused: results would go where nobody looks for them. */
 export function chooseBackEnd(env: NodeJS.ProcessEnv, usesTables: boolean): 'embedded' | 'cluster' {
-  if (!env.KAFKA_BROKERS && !env.CASSANDRA_CONTACT_POINTS) return 'embedded';
+  const [kafka, cassandra] = [env.KAFKA_BROKERS?.trim(), env.CASSANDRA_CONTACT_POINTS?.trim()];
+  if (!kafka && !cassandra) return 'embedded';
   const refuse = (set: string, missing: string): InputError =>
     new InputError(`${set} is set but ${missing} is not: set both for a cluster, or neither for the embedded back end`);
-  if (!env.KAFKA_BROKERS) throw refuse('CASSANDRA_CONTACT_POINTS', 'KAFKA_BROKERS');
-  if (!env.CASSANDRA_CONTACT_POINTS && usesTables) throw refuse('KAFKA_BROKERS', 'CASSANDRA_CONTACT_POINTS');
+  if (!kafka) throw refuse('CASSANDRA_CONTACT_POINTS', 'KAFKA_BROKERS');
+  if (!cassandra && usesTables) throw refuse('KAFKA_BROKERS', 'CASSANDRA_CONTACT_POINTS');
   return 'cluster';
 }
 
@@ -32,21 +33,4 @@ export async function openPlatform({ dataDir, ...rest }: PlatformOptions): Promi
 
 export async function closePlatform({ log, tables }: Platform): Promise<void> {
   await Promise.all([log.close(), tables.close()]);
-}
-
-/** Runs every service's migrations. A server that is down is tried again, and named, until `signal` aborts or `onWait` throws. */
-export async function migrateServices(
-  services: readonly Service[],
-  platform: Platform,
-  signal: AbortSignal | undefined,
-  onWait?: (reason: string) => void,
-): Promise<void> {
-  const onRetry = (error: unknown): void => {
-    platform.logger.warn(`${messageOf(error)}; trying again`);
-    onWait?.(messageOf(error));
-  };
-  for (const service of services) {
-    const policy = { attempts: Infinity, firstDelayMs: 500, maxDelayMs: 5000, signal, onRetry };
-    await retry(async () => service.migrate?.(platform), policy);
-  }
 }

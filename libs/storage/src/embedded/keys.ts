@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '@tideline/commons';
-import type { CheckedSlice, Column, Layout } from '../layout';
+import type { CheckedSlice } from '../checks';
+import type { Column, Layout } from '../layout';
 import type { Row, Value } from '../tables';
 import { maxValueBytes, valueBytes, writeValue } from '../value-bytes';
 
@@ -8,7 +9,7 @@ import { maxValueBytes, valueBytes, writeValue } from '../value-bytes';
 // and no value's bytes are the start of another's.
 
 /** LMDB takes keys of 1,978 bytes, of which the partition's prefix and the expiry index need some. */
-export const MAX_CLUSTERING_BYTES = 1900;
+const MAX_CLUSTERING_BYTES = 1900;
 /** A longer partition key is stored as its hash: partitions have no order. */
 const MAX_PLAIN_PARTITION_BYTES = 64;
 const HEAD_TAG = Buffer.of(0);
