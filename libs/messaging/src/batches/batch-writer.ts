@@ -20,7 +20,7 @@ type Field = string | Uint8Array | null;
 /** Encodes records straight into batches, which `sealBatch` completes. All records of a batch share its time. */
 export class BatchWriter implements RecordSink {
   private readonly finished: Buffer[] = [];
-  private buffer = NO_BYTES;
+  private buffer: Buffer = NO_BYTES;
   private view = NO_VIEW;
   /** The bytes that the last range came from. Ranges tend to come from the same. */
   private source: Uint8Array = NO_BYTES;

@@ -52,7 +52,8 @@ export class TaskInputs {
       if (!fetched) continue;
       this.turns.push(...this.turns.splice(index, 1));
       const lagging = fetched.nextOffset < fetched.endOffset;
-      return (this.unfinished = { topic, records: new BatchCursor(fetched, true), lagging, fetchedBytes: fetched.bytes });
+      this.unfinished = { topic, records: new BatchCursor(fetched, true), lagging, fetchedBytes: fetched.bytes };
+      return this.unfinished;
     }
     return null;
   }

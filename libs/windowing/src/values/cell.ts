@@ -16,7 +16,9 @@ export class Cell {
     readonly paneMs: number,
     measures: readonly Measure[],
   ) {
-    this.tallies = measures.map((measure) => new Tally(measure.keepsValues));
+    // `map` makes one kind of array before V8 optimises it and another after, which would undo the code of every reader.
+    this.tallies = new Array<Tally>(measures.length);
+    for (let i = 0; i < measures.length; i++) this.tallies[i] = new Tally(measures[i].keepsValues);
   }
 
   /** Remembers the event's identity, and answers whether it is new. */

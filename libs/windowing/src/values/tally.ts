@@ -48,8 +48,10 @@ export class Tally {
 
   /** The same as `add` for each of `values[from, to)`, leaving out NaN. */
   addAll(values: Float64Array, from: number, to: number): void {
-    if (this.count === 0 && this.raw !== null && to - from <= MIN_RAW_VALUES) return this.addFirst(values, from, to);
     let { count, sum, min, max, raw } = this;
+    if (raw !== null && to - from >= raw.length / 4 && raw.length + to - from <= MIN_RAW_VALUES) {
+      return this.addMany(raw, values, from, to);
+    }
     for (let i = from; i < to; i++) {
       const value = values[i];
       if (Number.isNaN(value)) continue;
@@ -92,20 +94,22 @@ export class Tally {
     this.sketch?.writeTo(writer);
   }
 
-  private addFirst(values: Float64Array, from: number, to: number): void {
-    const raw = (this.raw = BLANKS.slice(0, to - from));
+  /** Into a new array of the exact size, since values are most of the state. */
+  private addMany(earlier: readonly number[], values: Float64Array, from: number, to: number): void {
+    const raw = (this.raw = BLANKS.slice(0, earlier.length + to - from));
     let { sum, min, max } = this;
-    let count = 0;
+    let length = 0;
+    for (; length < earlier.length; length++) raw[length] = earlier[length];
     for (let i = from; i < to; i++) {
       const value = values[i];
       if (Number.isNaN(value)) continue;
-      raw[count++] = value;
+      raw[length++] = value;
       sum += value;
       if (value < min) min = value;
       if (value > max) max = value;
     }
-    if (count < raw.length) raw.length = count;
-    this.count = count;
+    if (length < raw.length) raw.length = length;
+    this.count += length - earlier.length;
     this.sum = sum;
     this.min = min;
     this.max = max;
