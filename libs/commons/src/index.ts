@@ -15,6 +15,7 @@ export * from './errors';
 export * from './logger';
 export * from './names';
 export * from './objects';
+export * from './plural';
 export * from './progress';
 export * from './random';
 export * from './retry';

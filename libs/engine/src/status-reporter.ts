@@ -28,12 +28,12 @@ export class StatusReporter {
     this.metrics = new TaskMetrics(pipeline.name, partition, checkpoint.counters);
   }
 
-  /** Raises the checkpoint's `statusSequence` when it publishes. */
-  report(nowMs: number, progress?: TaskProgress): void {
-    if (nowMs - this.reportedAtMs < MIN_INTERVAL_MS && progress?.completeMs === this.lastCompleteMs) return;
+  /** Answers whether it published, which raises the checkpoint's `statusSequence`. */
+  report(nowMs: number, progress?: TaskProgress): boolean {
+    if (nowMs - this.reportedAtMs < MIN_INTERVAL_MS && progress?.completeMs === this.lastCompleteMs) return false;
     const { counters } = this.checkpoint;
     const report = JSON.stringify([counters, progress]);
-    if (report === this.lastReport) return;
+    if (report === this.lastReport) return false;
     this.lastReport = report;
     this.lastCompleteMs = progress?.completeMs;
     this.reportedAtMs = nowMs;
@@ -41,6 +41,7 @@ export class StatusReporter {
     const status: TaskStatus = { format: 1, task: this.task, partition: this.partition, sequence, counters, progress };
     this.sink.add(this.task, JSON.stringify(status));
     this.metrics.update(counters, progress);
+    return true;
   }
 
   close(): void {

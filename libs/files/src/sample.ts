@@ -1,6 +1,5 @@
-import { InputError } from '@tideline/commons';
+import { InputError, isObject } from '@tideline/commons';
 import { sampleObjects } from './json/read-json';
-import { isObject } from './json/ranges';
 import { type Content, withContent } from './open-source';
 import type { ReadOptions } from './options';
 import { type Cell, type Rows, textCell } from './rows';

@@ -82,7 +82,7 @@ export class PaneStore {
     return cells;
   }
 
-  /** One cell for all of a key's panes that start in [fromMs, toMs), and the first and last of those panes. */
+  /** One cell for all of a key's panes that start in [fromMs, toMs). Its `paneMs` is that of the first. */
   async total(key: string | null, fromMs?: number, toMs?: number): Promise<{ cell: Cell; lastPaneMs: number } | null> {
     let total: { cell: Cell; lastPaneMs: number } | null = null;
     const scan = { fromMs, toMs: toMs === undefined ? undefined : toMs - 1, wanted: 256 };

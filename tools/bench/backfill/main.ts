@@ -1,6 +1,6 @@
 // All services on a million events, in order and shuffled. They cover 100 minutes, so shuffled they are nearly all too late.
 import { seededRandom } from '@tideline/commons';
-import { benchmark, type Cell, medians, note } from '../harness/benchmark';
+import { benchmark, type Cell, medians, note, repeat } from '../harness/benchmark';
 import { withInput } from '../stream/input-topic';
 import { runAllServices } from '../stream/tideline-runs';
 import { steadyWorkload } from '../stream/workload';
@@ -31,11 +31,7 @@ benchmark(async ({ scale, runs }) => {
     const { cpuSeconds, wallSeconds, cassandraCpuSeconds, tooLate } = await withInput(
       workload,
       options,
-      async (input) => {
-        const all = [];
-        for (let run = 0; run < runs; run++) all.push(await runAllServices(input));
-        return medians(all);
-      },
+      async (input) => medians(await repeat(runs, () => runAllServices(input))),
     );
     const [eventsPerCpuSecond, eventsPerSecond] = [workload.events / cpuSeconds, workload.events / wallSeconds];
     rows.push({

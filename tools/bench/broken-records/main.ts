@@ -4,7 +4,7 @@ import type { Log } from '@tideline/messaging';
 import type { ErrorRecord } from '@tideline/pipelines';
 import { parseStatus, type TaskStatus } from '@tideline/results';
 import { eventually, kafkaLog, openLog, readTopic, startTenant } from '@tideline/testing';
-import { benchmark, medians, note } from '../harness/benchmark';
+import { benchmark, medians, note, repeat } from '../harness/benchmark';
 import { cpuSeconds } from '../harness/usage';
 import { appendBacklog, Tally } from './backlog';
 
@@ -69,9 +69,7 @@ benchmark(async ({ scale, runs, includes }) => {
   // The clean run is what the others are compared with, so `--only` cannot leave it out.
   for (const percent of PERCENTS.filter((percent) => percent === 0 || includes(String(percent)))) {
     note(`${percent}% broken`);
-    const all: Run[] = [];
-    for (let i = 0; i < runs; i++) all.push(await run(records, percent / 100));
-    const median = medians(all);
+    const median = medians(await repeat(runs, () => run(records, percent / 100)));
     rates.push({
       brokenPercent: percent,
       onErrorsTopic: String(median.broken),

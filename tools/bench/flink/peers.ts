@@ -1,21 +1,19 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { text } from 'node:stream/consumers';
 import { serverEnv } from '@tideline/testing';
 import { findJava, localKafka, resolveJars } from '../../servers';
-import { cpuSeconds, endedChildrenCpuSeconds, peakMb } from '../harness/usage';
+import { measureProgram } from '../harness/program';
+import { cpuSeconds } from '../harness/usage';
 import { checkResults, Results } from '../stream/check-results';
 import { type Input, PARTITIONS } from '../stream/input-topic';
 import { less, type Usage } from '../stream/tideline-runs';
 
-export const FLINK_VERSION = '2.2.1';
+const FLINK_VERSION = '2.2.1';
 /** The default collector costs Flink a third more, and more still with a small heap. */
 const JVM_FLAGS = ['-Xmx8g', '-XX:+UseParallelGC', '--add-opens=java.base/java.util=ALL-UNNAMED'];
-const PATIENCE_MS = 900_000;
 
 let classPath: Promise<string> | undefined;
 
@@ -64,18 +62,7 @@ export async function runParseOnly({ topic, emptyTopic, prefix, workload }: Inpu
 }
 
 async function runToEnd(program: string, args: string[]): Promise<Usage> {
-  const [startMs, cpuBefore, brokerBefore] = [performance.now(), endedChildrenCpuSeconds(), cpuSeconds(localKafka.pid)];
-  const child = spawn(program, args, { stdio: ['ignore', 'ignore', 'pipe'], timeout: PATIENCE_MS });
-  let peak = 0;
-  const watch = setInterval(() => (peak = Math.max(peak, peakMb(child.pid))), 100);
-  const [[code], errors] = await Promise.all([once(child, 'close'), text(child.stderr)]).finally(() =>
-    clearInterval(watch),
-  );
-  if (code !== 0) throw new Error(`${program} exited with ${code}:\n${errors.slice(-2000)}`);
-  return {
-    cpuSeconds: endedChildrenCpuSeconds() - cpuBefore,
-    wallSeconds: (performance.now() - startMs) / 1000,
-    peakMb: peak,
-    brokerCpuSeconds: cpuSeconds(localKafka.pid) - brokerBefore,
-  };
+  const brokerBefore = cpuSeconds(localKafka.pid);
+  const { seconds: wallSeconds, ...usage } = await measureProgram(program, args);
+  return { ...usage, wallSeconds, brokerCpuSeconds: cpuSeconds(localKafka.pid) - brokerBefore };
 }

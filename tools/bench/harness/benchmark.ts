@@ -54,6 +54,13 @@ export function note(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
+/** One run after another. */
+export async function repeat<T>(runs: number, run: () => Promise<T>): Promise<T[]> {
+  const all: T[] = [];
+  while (all.length < runs) all.push(await run());
+  return all;
+}
+
 /** Nearest rank. */
 export function percentile(values: readonly number[], percent: number): number {
   return Float64Array.from(values).sort()[Math.max(0, Math.ceil((values.length * percent) / 100) - 1)];

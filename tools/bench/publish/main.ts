@@ -4,14 +4,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { tidelineBin } from '@tideline/testing';
 import { benchmark, type BenchOptions, medians, type Report } from '../harness/benchmark';
+import { type ProgramUsage } from '../harness/program';
 import { publishUnderFaults } from './faults';
-import { measure, type Usage } from './measure';
+import { measure } from './measure';
 
 const IN_FLIGHT = '16';
 
 const folder = mkdtempSync(join(tmpdir(), 'tideline-bench-'));
 
-async function publish(count: number, size: number): Promise<Usage> {
+async function publish(count: number, size: number): Promise<ProgramUsage> {
   const to = join(folder, 'parts');
   const options = ['--count', `${count}`, '--size', `${size}`, '--max-in-flight', IN_FLIGHT, '--to', to];
   const usage = await measure(count, [tidelineBin, 'publish', ...options, '--index', 'dynamodb:records']);
@@ -22,13 +23,13 @@ async function publish(count: number, size: number): Promise<Usage> {
 /** Start-up is included on both sides. The runs take turns, so that a change in the machine's load meets them all. */
 async function speed({ scale, runs }: BenchOptions): Promise<Report[string]> {
   const count = Math.ceil(300_000 * scale);
-  const rounds: Usage[][] = [];
+  const rounds: ProgramUsage[][] = [];
   while (rounds.length < runs) {
     const bare = await measure(count, [join(__dirname, 'bare-loop.mjs'), `${count}`, IN_FLIGHT]);
     rounds.push([bare, await publish(count, 1000), await publish(count, 10_000)]);
   }
   const [bare, small, large] = [0, 1, 2].map((position) => medians(rounds.map((round) => round[position])));
-  const row = (run: string, items: number, { seconds, cpuSeconds, peakMb }: Usage): Report[string][number] => ({
+  const row = (run: string, items: number, { seconds, cpuSeconds, peakMb }: ProgramUsage): Report[string][number] => ({
     run,
     items,
     itemsPerSecond: items / seconds,

@@ -3,9 +3,10 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cacheDirectory } from '../../servers';
-import { benchmark, medians } from '../harness/benchmark';
+import { benchmark, medians, repeat } from '../harness/benchmark';
+import { measureProgram } from '../harness/program';
 import { cpuEvents, writeInput } from '../run-memory/inputs';
-import { measure, measureRun, withFiles } from '../run-memory/measure';
+import { measureRun, withFiles } from '../run-memory/measure';
 
 const DUCKDB_VERSION = '2.0.1';
 
@@ -34,11 +35,13 @@ function checkEqual(oursPath: string, theirsPath: string): void {
 benchmark(async ({ scale, runs }) => {
   const python = pythonWithDuckDb();
   const rows = Math.ceil(12e6 * scale);
-  const pairs = withFiles((pathOf) => {
+  const pairs = await withFiles(async (pathOf) => {
     writeInput(pathOf('events.ndjson'), rows, cpuEvents(rows));
-    return Array.from({ length: runs }, () => {
-      const ours = measureRun('cpu', pathOf('events.ndjson'), rows, pathOf('ours'));
-      const theirs = measure(python, [join(__dirname, 'windows.py'), pathOf('events.ndjson')], pathOf('theirs')).usage;
+    return repeat(runs, async () => {
+      const ours = await measureRun('cpu', pathOf('events.ndjson'), rows, pathOf('ours'));
+      const theirs = await measureProgram(python, [join(__dirname, 'windows.py'), pathOf('events.ndjson')], {
+        outputPath: pathOf('theirs'),
+      });
       checkEqual(pathOf('ours'), pathOf('theirs'));
       return { ours, theirs };
     });

@@ -1,7 +1,4 @@
 """The windows of the cpu pipeline in DuckDB, from an NDJSON file to JSON lines on standard output."""
-import json
-import os
-import resource
 import sys
 
 import duckdb
@@ -26,8 +23,3 @@ duckdb.execute(
     """,
     {"input": sys.argv[1]},
 )
-
-usage = resource.getrusage(resource.RUSAGE_SELF)
-peak_kib = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-report = {"userCPUTime": usage.ru_utime * 1e6, "systemCPUTime": usage.ru_stime * 1e6, "maxRSS": peak_kib}
-os.write(3, json.dumps(report).encode())

@@ -1,5 +1,5 @@
 // The aggregator on inputs that are less kind than the standard job's, each as a share of the standard rate.
-import { benchmark, type Cell, medians, note } from '../harness/benchmark';
+import { benchmark, type Cell, medians, note, repeat } from '../harness/benchmark';
 import { type InputOptions, withInput } from '../stream/input-topic';
 import { runAggregator } from '../stream/tideline-runs';
 import { type Spelling, standardWorkload, steadyWorkload, type Workload } from '../stream/workload';
@@ -47,9 +47,7 @@ benchmark(async ({ scale, runs, includes }) => {
     if (!includes(shape)) continue;
     await withInput(workload(standardWorkload(scale)), options, async (input) => {
       note(shape);
-      const all = [];
-      for (let run = 0; run < runs; run++) all.push(await runAggregator(input, 1, cpu));
-      const { cpuSeconds, peakMb } = medians(all);
+      const { cpuSeconds, peakMb } = medians(await repeat(runs, () => runAggregator(input, 1, cpu)));
       const eventsPerCpuSecond = input.workload.events / cpuSeconds;
       if (shape === 'clean') cleanRate = eventsPerCpuSecond;
       rows.push({ shape, eventsPerCpuSecond, shareOfClean: eventsPerCpuSecond / cleanRate, target, peakMb });

@@ -1,6 +1,5 @@
 // `repartition backfill` and `enrich` beside a bare copy with the same driver, at two sizes; and the whole
 // re-partitioning under traffic. Cases for --only: backfill, enrich, live.
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -8,32 +7,14 @@ import { join } from 'node:path';
 import { tablesOn } from '@tideline/storage';
 import { serverEnv, TestKeyspace, tidelineBin } from '@tideline/testing';
 import { type BenchOptions, benchmark, medians, note, type Report } from '../harness/benchmark';
-import { endedChildrenCpuSeconds, peakMb } from '../harness/usage';
+import { measureProgram, type ProgramUsage } from '../harness/program';
 import { moveUnderTraffic } from './live-move';
 import { BY_HOUR, loadReadings, READINGS } from './readings';
 
 const FULL_ROWS = 1_000_000;
 
-type Usage = Record<'seconds' | 'cpuSeconds' | 'peakMb', number>;
-
-/** A whole process, start-up included. */
-async function measure(args: string[]): Promise<Usage> {
-  const [startMs, cpuBefore] = [performance.now(), endedChildrenCpuSeconds()];
-  const child = spawn(process.execPath, args, {
-    env: { ...process.env, ...serverEnv },
-    stdio: ['ignore', 'ignore', 'pipe'],
-  });
-  let [peak, errors] = [0, ''];
-  child.stderr.on('data', (text) => (errors += text));
-  const timer = setInterval(() => (peak = Math.max(peak, peakMb(child.pid))), 100);
-  const [code] = await once(child, 'close');
-  clearInterval(timer);
-  if (code !== 0) throw new Error(`${args.join(' ')} failed: ${errors}`);
-  return {
-    seconds: (performance.now() - startMs) / 1000,
-    cpuSeconds: endedChildrenCpuSeconds() - cpuBefore,
-    peakMb: peak,
-  };
+function measure(args: string[]): Promise<ProgramUsage> {
+  return measureProgram(process.execPath, args, { env: { ...process.env, ...serverEnv } });
 }
 
 async function countRows(keyspace: TestKeyspace, table: string): Promise<number> {
@@ -54,7 +35,7 @@ async function compare(rows: number, { runs, includes }: BenchOptions, url: stri
   const lines: Report[string] = [];
   const race = async (job: string, to: string, mode: string, ours: string[]): Promise<void> => {
     const bare = [join(__dirname, 'bare-copy.mjs'), serverEnv.CASSANDRA_CONTACT_POINTS, from, to, mode];
-    const usages: Usage[][] = [[], []];
+    const usages: ProgramUsage[][] = [[], []];
     for (let run = 0; run < runs; run++) {
       for (const side of run % 2 === 0 ? [0, 1] : [1, 0]) {
         await keyspace.session.changeSchema(`TRUNCATE ${to}`);

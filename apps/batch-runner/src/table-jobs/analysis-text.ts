@@ -1,3 +1,4 @@
+import { plural } from '@tideline/commons';
 import type { Analysis, KeyReport } from '@tideline/table-jobs';
 
 export function whole(value = 0): string {
@@ -37,6 +38,6 @@ export function describeAnalysis({ table, rows, growth, current, candidates, rec
   const grid = lines.map((cells) =>
     cells.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join('  '),
   );
-  const title = `${table}: ${whole(rows)} rows in ${whole(current.partitions)} partitions`;
+  const title = `${table}: ${plural(rows, 'row')} in ${plural(Math.round(current.partitions), 'partition')}`;
   return `${title}\n\n${grid.join('\n')}\n\nRecommendation: ${recommendation.key}\n  ${recommendation.reason}\n`;
 }

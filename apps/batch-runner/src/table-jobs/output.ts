@@ -1,3 +1,4 @@
+import { plural } from '@tideline/commons';
 import type { JobResult } from '@tideline/table-jobs';
 
 export function say(text: string): void {
@@ -20,5 +21,5 @@ export function finishJob(result: JobResult): void {
   if (failures > 0)
     throw new Error(`partitions that failed: ${failures}. "tideline status" lists them; run again to do only those`);
   const rest = result.status === 'complete' ? 'the job is complete' : 'other shards have yet to finish';
-  say(`read ${rows.toLocaleString('en')} rows; ${rest}`);
+  say(`read ${plural(rows, 'row')}; ${rest}`);
 }

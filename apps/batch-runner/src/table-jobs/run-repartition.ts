@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline/promises';
-import { InputError } from '@tideline/commons';
+import { InputError, plural } from '@tideline/commons';
 import {
   cleanUpAdvice,
   labelOf,
@@ -78,9 +78,7 @@ function finishVerify(verdict: Verdict, repair: boolean): void {
   const { complete, differences, repaired, rows } = verdict;
   if (differences === 0)
     return say(
-      complete
-        ? `no differences in ${rows.toLocaleString('en')} rows`
-        : 'no differences so far; other shards have yet to finish',
+      complete ? `no differences in ${plural(rows, 'row')}` : 'no differences so far; other shards have yet to finish',
     );
   const afterRepair = repaired > 0 ? 'the repair did not settle them' : 'they were repaired, so verify again';
   throw new Error(`rows that differ: ${differences}; ${repair ? afterRepair : '--repair mends them'}`);

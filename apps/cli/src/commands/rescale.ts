@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { plural } from '@tideline/commons';
 import { integerArgument } from '../options/arguments';
 import { configOption, dataOption } from '../options/common-options';
 
@@ -17,7 +18,9 @@ export function addRescaleCommand(program: Command): void {
         return rescale(platform, namedPipeline(platform, name), flags.partitions);
       });
       process.stderr.write(
-        from === to ? `${name} has ${to} partitions already\n` : `${name} went from ${from} to ${to} partitions\n`,
+        from === to
+          ? `${name} has ${plural(to, 'partition')} already\n`
+          : `${name} went from ${from} to ${to} partitions\n`,
       );
     });
 }

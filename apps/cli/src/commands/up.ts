@@ -21,7 +21,7 @@ export function addUpCommand(program: Command): void {
     .addOption(portOption('--port', 'the port of the query API and the console', DEFAULT_PORTS.query))
     .addOption(portOption('--ingest-port', 'the port of the ingestion API', DEFAULT_PORTS.ingestion))
     .addOption(portOption('--ops-port', 'the port of the probes and metrics', DEFAULT_PORTS.ops))
-    .option('--demo', 'make traffic, starting with an hour of history, and add a sample alert rule')
+    .option('--demo', 'make traffic, starting with some history, and add a sample alert rule')
     .addHelpText('after', '\nIt uses the embedded back end, unless KAFKA_BROKERS and CASSANDRA_CONTACT_POINTS are set.')
     .action(up);
 }

@@ -2,15 +2,12 @@ import { access } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Item } from '@tideline/bulk';
-import { InputError, messageOf } from '@tideline/commons';
+import { InputError, isObject, messageOf } from '@tideline/commons';
 import type { RecordMaker } from './built-in-records';
 import { MAX_RECORD_BYTES, type Plan } from './plan';
 
 /** What `--records` exports. It must give the same answer for the same arguments, or a resumed run would not fit. */
 export type RecordFunction = (index: number, seed: number, context: { size: number; part: string }) => unknown;
-
-const isObject = (value: unknown): value is Item =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** The default export, or else the only function that is exported. Compiled CommonJS nests its exports once more. */
 function exportedFunction(exports: unknown): RecordFunction | undefined {

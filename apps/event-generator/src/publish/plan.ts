@@ -1,6 +1,6 @@
 import { InputError } from '@tideline/commons';
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 export const PART_PREFIX = 'part-';
 export const MAX_RECORD_BYTES = 4_000_000;
 export const MAX_PART_BYTES = 32_000_000;

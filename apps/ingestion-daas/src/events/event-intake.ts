@@ -1,9 +1,9 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { Inject, Injectable } from '@nestjs/common';
-import { InputError, messageOf, NotFoundError } from '@tideline/commons';
+import { InputError, messageOf } from '@tideline/commons';
 import { type EventBatch, type FileOptions, readEvents, type Source, TooLargeError } from '@tideline/files';
 import type { LogRecord } from '@tideline/messaging';
-import type { EventDecoder, Pipeline, Verdict } from '@tideline/pipelines';
+import { type EventDecoder, findPipeline, type Pipeline, type Verdict } from '@tideline/pipelines';
 import { HttpProblem, PLATFORM, type Platform, type RequestBody } from '@tideline/service';
 import {
   EVENT_OVERHEAD_BYTES,
@@ -36,10 +36,7 @@ export class EventIntake {
   }
 
   take(name: string, body: RequestBody, options: FileOptions): Promise<Receipt> {
-    const [pipeline, decoder] = [this.platform.pipelines.get(name), this.decoders.get(name)];
-    if (!pipeline || !decoder) {
-      throw new NotFoundError(`there is no pipeline "${name}"; there are ${[...this.decoders.keys()].join(', ')}`);
-    }
+    const [pipeline, decoder] = [findPipeline(this.platform.pipelines, name), findPipeline(this.decoders, name)];
     const idempotencyKey = idempotencyKeyOf(body);
     const encoding = options.encoding ?? charsetOf(body);
     return this.budget.lend(async (claim) => {

@@ -3,7 +3,7 @@ import type { Assignment, RecordCursor, Task, Tick } from '@tideline/messaging';
 import { IdentityStore, PaneStore } from '@tideline/results';
 import type { Platform } from '@tideline/service';
 import type { Tables } from '@tideline/storage';
-import { ResultFormatter, WindowGrid } from '@tideline/windowing';
+import { firstPaneFrom, ResultFormatter, WindowGrid } from '@tideline/windowing';
 import { type Checkpoint, CHECKPOINT_KEY, encodeCheckpoint, readCheckpoint } from '../checkpoint';
 import { readHandOver } from '../hand-over';
 import { ResultSink } from '../result-sink';
@@ -64,13 +64,10 @@ export class ReconcilingTask implements Task {
 
   async tick({ nowMs }: Tick): Promise<boolean> {
     const { batch, checkpoint } = this;
-    const before = JSON.stringify(checkpoint);
     if (batch !== null) await this.apply(batch);
     this.batch = null;
-    this.status.report(nowMs);
-    if (batch !== null || JSON.stringify(checkpoint) !== before) {
-      this.context.state.put(CHECKPOINT_KEY, encodeCheckpoint(checkpoint));
-    }
+    const reported = this.status.report(nowMs);
+    if (batch !== null || reported) this.context.state.put(CHECKPOINT_KEY, encodeCheckpoint(checkpoint));
     // Asking for another tick makes sure of a commit before the next batch, which takes all before it as committed.
     return batch !== null;
   }
@@ -123,7 +120,8 @@ export class ReconcilingTask implements Task {
     });
     for (const endMs of endsMs) {
       // Retention can take a pane between its write and this read.
-      if (!cells.some(({ paneMs }) => paneMs < endMs && paneMs >= endMs - this.grid.sizeMs)) continue;
+      const first = cells.at(firstPaneFrom(cells, endMs - this.grid.sizeMs));
+      if (first === undefined || first.paneMs >= endMs) continue;
       this.results.add(key, this.formatter.format(key, cells, endMs, 'corrected'));
       this.checkpoint.counters.corrected++;
     }

@@ -1,4 +1,5 @@
-import { isObject, type JsonObject } from './ranges';
+import { isObject } from '@tideline/commons';
+import type { JsonObject } from './ranges';
 
 const MAX_PATH_LENGTH = 16;
 

@@ -1,3 +1,5 @@
+import { isObject } from '@tideline/commons';
+
 /** JSON records where they lie: record `i` is `bytes[starts[i], ends[i])`, and starts on line `lines[i]`. */
 export class JsonRanges {
   readonly starts: number[] = [];
@@ -19,10 +21,6 @@ export class JsonRanges {
 }
 
 export type JsonObject = Record<string, unknown>;
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 /** Undefined for anything but one well-formed object. */
 export function parseObject(text: string): JsonObject | undefined {

@@ -1,3 +1,4 @@
+import { viewOf } from '@tideline/windowing';
 import type { RecordSink } from '../records';
 import { HEADER_BYTES, MAX_BATCH_BYTES, RECORD_COUNT } from './format';
 import { borrowBuffer, giveBack } from './slabs';
@@ -156,10 +157,6 @@ export function sizeOf(field: Field): number {
   let seen = field.length > SHORT_COPY_BYTES ? 0x80 : 0;
   for (let i = 0; i < field.length && seen < 0x80; i++) seen |= field.charCodeAt(i);
   return seen < 0x80 ? field.length : Buffer.byteLength(field);
-}
-
-function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 function varintBytes(value: number): number {

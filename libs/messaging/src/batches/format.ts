@@ -3,16 +3,16 @@ import { crc32c } from '@node-rs/crc32';
 // Kafka's record batch, version 2, which both back ends store. These are the byte positions of its header's fields.
 export const BASE_OFFSET = 0;
 export const LENGTH = 8;
-export const LEADER_EPOCH = 12;
+const LEADER_EPOCH = 12;
 export const MAGIC = 16;
 export const CRC = 17;
 export const ATTRIBUTES = 21;
 export const LAST_OFFSET_DELTA = 23;
-export const FIRST_TIMESTAMP = 27;
+const FIRST_TIMESTAMP = 27;
 export const MAX_TIMESTAMP = 35;
 export const PRODUCER_ID = 43;
-export const PRODUCER_EPOCH = 51;
-export const BASE_SEQUENCE = 53;
+const PRODUCER_EPOCH = 51;
+const BASE_SEQUENCE = 53;
 export const RECORD_COUNT = 57;
 export const HEADER_BYTES = 61;
 
@@ -42,7 +42,7 @@ export function readInt64(bytes: Buffer, at: number): number {
   return high === 0 ? low : high * 2 ** 32 + low;
 }
 
-export function writeInt64(bytes: Buffer, value: number, at: number): void {
+function writeInt64(bytes: Buffer, value: number, at: number): void {
   bytes.writeInt32BE(Math.floor(value / 2 ** 32), at);
   bytes.writeUInt32BE(value >>> 0, at + 4);
 }

@@ -135,7 +135,9 @@ function recordMaker(seed: number) {
   const variation = (bytes: Buffer): Buffer => {
     const scalar = /(?<=:\s*)(?:"(?:[^"\\]|\\.)*"|[\w.+-]+)/g;
     const alike = (old: string): string => (old.startsWith('"') ? `"${pick(TEXTS)}"` : number());
-    return Buffer.from(bytes.toString().replace(scalar, (old) => pick([old, old, old, alike(old), alike(old), value(1)])));
+    return Buffer.from(
+      bytes.toString().replace(scalar, (old) => pick([old, old, old, alike(old), alike(old), value(1)])),
+    );
   };
   return { record, damage, variation };
 }
@@ -152,15 +154,15 @@ function throughJsonParse(decoder: EventDecoder, bytes: Buffer): Outcome | null 
 }
 
 function expectAgreement(fast: EventDecoder, plain: EventDecoder, bytes: Buffer, whole: Buffer): Outcome {
-      // What follows a record that was cut short is its own rest: the worst thing to read past the end into.
-      const batch = Buffer.concat([whole, bytes, whole.subarray(bytes.length), whole]);
-      const actual = outcomeOf(fast, fast.decode(batch, whole.length, whole.length + bytes.length, NOW_MS));
-      const expected = throughJsonParse(plain, bytes);
-      const agrees = expected
-        ? JSON.stringify(actual) === JSON.stringify(expected)
-        : /^the record is (not JSON|not UTF-8|empty)/.test(actual.reason ?? '');
-      if (!agrees) expect({ record: bytes.toString(), ...actual }).toEqual({ record: bytes.toString(), ...expected });
-return actual;
+  // What follows a record that was cut short is its own rest: the worst thing to read past the end into.
+  const batch = Buffer.concat([whole, bytes, whole.subarray(bytes.length), whole]);
+  const actual = outcomeOf(fast, fast.decode(batch, whole.length, whole.length + bytes.length, NOW_MS));
+  const expected = throughJsonParse(plain, bytes);
+  const agrees = expected
+    ? JSON.stringify(actual) === JSON.stringify(expected)
+    : /^the record is (not JSON|not UTF-8|empty)/.test(actual.reason ?? '');
+  if (!agrees) expect({ record: bytes.toString(), ...actual }).toEqual({ record: bytes.toString(), ...expected });
+  return actual;
 }
 
 describe.each(Object.entries(PIPELINES))(`the fast path, with seed ${SEED}, for a pipeline with %s`, (_, settings) => {

@@ -1,3 +1,4 @@
+import { viewOf } from '@tideline/windowing';
 import { MAX_NESTING, MAX_RECORD_BYTES } from '../limits';
 
 // The hot path. Every method takes a position and answers the position after what it read, or a negative number: a
@@ -23,10 +24,6 @@ const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e
 const [TRUE, ALSE, NULL] = ['true', 'alse', 'null'].map((word) => Buffer.from(word).readInt32LE());
 const SHORT_ESCAPES = Buffer.from('"\\/bfnrt');
 const HEX_DIGITS = Buffer.from('0123456789abcdefABCDEF');
-
-function viewOf(bytes: Buffer): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
 
 /** Checks JSON's grammar exactly, in place. It does not check UTF-8, but notes whether there is any to check. */
 export class JsonScanner {

@@ -45,7 +45,12 @@ export class RecordLayout {
   }
 
   /** Of the scanner's record, which was read whole. Null if one value serves two fields, or is an object. */
-  static of(reader: ValueReader, start: number, members: readonly Member[], found: readonly Found[]): RecordLayout | null {
+  static of(
+    reader: ValueReader,
+    start: number,
+    members: readonly Member[],
+    found: readonly Found[],
+  ): RecordLayout | null {
     const { view, end } = reader.scanner;
     const slots = [...found.keys()];
     const unplaced = new Set(slots.filter((slot) => found[slot].rank !== UNCLAIMED));

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { messageOf, type PipelineSettings } from '@tideline/commons';
+import { isObject, messageOf, type PipelineSettings } from '@tideline/commons';
 import type { WindowEvent } from '@tideline/windowing';
 import { ByteReader } from '../bytes/byte-reader';
 import type { FieldPlan } from '../compiling/field-plan';
@@ -12,7 +12,7 @@ import type { PipelineCode } from '../pipeline-code';
 import { NOT_UTF8, type Rejection, show, unreadable } from '../rejections/rejection';
 import { unreadableRowIn } from '../rejections/unreadable-record';
 import { EventBuilder } from './event-builder';
-import { isObject, RecordReader } from './record-reader';
+import { RecordReader } from './record-reader';
 
 /** What the decoders of one pipeline share. */
 export interface DecoderPlan extends FieldPlan {

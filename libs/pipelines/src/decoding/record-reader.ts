@@ -6,8 +6,6 @@ import { type Rejection, unreadable } from '../rejections/rejection';
 
 const TOO_DEEP = unreadable(`the record is nested more than ${MAX_NESTING} levels deep`);
 
-export { isObject };
-
 /** Reads the declared fields of a parsed record. This is the definition that the byte reader must agree with. */
 export class RecordReader {
   private readonly inputs: unknown[];

@@ -109,11 +109,16 @@ function outlierNote({ all, believable }: TripTotals): string {
   return ` Without the ${outliers} of over ${BELIEVABLE_KM} km, the average is ${averageKm.toFixed(2)} km.`;
 }
 
+/** In cents, unless that would round it away. */
+function dollars(amount: number): string {
+  return `$${amount >= 0.01 ? amount.toFixed(2) : Number(amount.toPrecision(2))}`;
+}
+
 function fareBy(period: keyof typeof CALENDARS, { byDay }: TripTotals): Section {
   const calendar = CALENDARS[period];
   const periods = periodsOf(byDay, calendar);
   const trend = fareTrend(periods);
-  const change = trend && `${trend.slope < 0 ? 'falls' : 'rises'} by $${Number(Math.abs(trend.slope).toPrecision(2))}`;
+  const change = trend && `${trend.slope < 0 ? 'falls' : 'rises'} by ${dollars(Math.abs(trend.slope))}`;
   return {
     name: `fareBy${PERIOD_LABELS[period]}`,
     title: `Average fare by ${period}`,

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, RESERVED_TABLE_PREFIX, UnavailableError } from '@tideline/commons';
+import { InputError, plural, RESERVED_TABLE_PREFIX, UnavailableError } from '@tideline/commons';
 import { MissingTableError, readValue, type Row } from '@tideline/storage';
 import {
   type Keying,
@@ -149,7 +149,9 @@ export class LiveTable {
       const replicas = await replicasOf(tables, this.table.name);
       const behind = replicas.filter(({ epoch }) => epoch < this.route.epoch).map(({ replica }) => replica);
       if (behind.length === 0)
-        return say(`all ${replicas.length} running ingestion replicas follow the route of ${this.table.name}`);
+        return say(
+          `the route of ${this.table.name} is followed by all that run: ${plural(replicas.length, 'ingestion replica')}`,
+        );
       if (performance.now() > deadlineMs)
         throw new UnavailableError(`these replicas do not follow yet: ${behind.join(', ')}; run the step again`);
     }

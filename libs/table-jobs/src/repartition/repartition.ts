@@ -1,4 +1,4 @@
-import { InputError, NotFoundError } from '@tideline/commons';
+import { InputError, NotFoundError, plural } from '@tideline/commons';
 import type { JobContext } from '../jobs/job-context';
 import { statusOf } from '../jobs/job-status';
 import type { Job } from '../jobs/job-store';
@@ -144,7 +144,7 @@ export class Repartition {
     requireStage(this.state, 'verify', 'backfilled', 'reads-moved');
     const verdict = await this.verifyOnce(repair);
     if (!repair || verdict.differences === 0 || this.context.shard.count > 1) return verdict;
-    this.context.say(`repaired ${verdict.differences} rows; verifying again`);
+    this.context.say(`repaired ${plural(verdict.differences, 'row')}; verifying again`);
     return { ...(await this.verifyOnce(false)), repaired: verdict.differences };
   }
 

@@ -142,6 +142,6 @@ export class ByteReader {
   }
 }
 
-function viewOf(bytes: Buffer): DataView {
+export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }

@@ -28,7 +28,10 @@ export class BrokerConnection {
   private connecting: Promise<void> | null = null;
   private failure: Error | null = null;
 
-  constructor(private readonly address: Address, { tls, sasl }: KafkaSettings) {
+  constructor(
+    private readonly address: Address,
+    { tls, sasl }: KafkaSettings,
+  ) {
     this.name = `Kafka at ${nameOf(address)}`;
     this.pool = new MendedPool({
       ...address,

@@ -1,0 +1,4 @@
+/** "1 row", "2,000 rows". */
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
