@@ -8,6 +8,7 @@ import { RankingReader } from './rankings/ranking-reader';
 import { RankingWriter } from './rankings/ranking-writer';
 import { migrateResultTables, PANES } from './schema';
 import { SeriesRows } from './series/series-rows';
+import { StatusStore } from './status/status-store';
 import { WindowStore } from './window-store';
 
 const END_MS = Date.UTC(2024, 0, 1);
@@ -107,9 +108,33 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
 
     it('have no default window before the first, and then the latest', async () => {
       const { result, publish, reader } = await open();
-      expect(await reader.defaultEnd()).toBeNull();
+      expect(await reader.latestTop(1)).toBeNull();
       await publish([result('A', 1), result('A', 1, END_MS + 9000 * MINUTE_MS)], 1);
-      expect(await reader.defaultEnd()).toBe(END_MS + 9000 * MINUTE_MS);
+      expect(await reader.latestTop(1)).toMatchObject({ endMs: END_MS + 9000 * MINUTE_MS });
+    });
+
+    it('follow the latest complete window, and its corrections, with the same reader', async () => {
+      const { pipeline, result, publish, reader } = await open();
+      const settle = (sequence: number, completeMs: number) =>
+        new StatusStore(store.tables, pipeline.name).put('settled', [
+          { format: 1, task: 'aggregate/0', sequence, progress: { completeMs, idle: false, openSeries: 1 } },
+        ]);
+      const latest = async () => {
+        const { endMs, leaders } = await reader.latestTop(1);
+        return [(endMs - END_MS) / MINUTE_MS, leaders[0].mean];
+      };
+      await publish([result('A', 1), result('A', 2, END_MS + MINUTE_MS), result('A', 3, END_MS + 5 * MINUTE_MS)]);
+      await settle(1, END_MS);
+      expect([await latest(), await latest()]).toEqual([
+        [0, 1],
+        [0, 1],
+      ]);
+      await publish([result('A', 7)]);
+      expect(await latest()).toEqual([0, 7]);
+      await settle(2, END_MS + MINUTE_MS);
+      expect(await latest()).toEqual([1, 2]);
+      await settle(3, END_MS + 3 * MINUTE_MS);
+      expect(await latest()).toEqual([1, 2]);
     });
 
     it("merge a cell's fragments once they are committed, and a zombie's old fragment changes nothing", async () => {

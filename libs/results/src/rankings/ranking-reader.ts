@@ -2,13 +2,14 @@ import { mapConcurrently } from '@tideline/commons';
 import type { Pipeline } from '@tideline/pipelines';
 import type { Tables } from '@tideline/storage';
 import type { WindowResult } from '@tideline/windowing';
+import { LRUCache } from 'lru-cache';
 import { Catalog } from '../catalog';
 import { RANKINGS } from '../schema';
 import { SeriesRows } from '../series/series-rows';
 import { seriesName } from '../series/shards';
 import { StatusStore } from '../status/status-store';
 import { WindowStore } from '../window-store';
-import { compareRanks, type Rank, Ranking } from './ranking';
+import { compareRanks, type Leader, MAX_TOP, type Rank, Ranking } from './ranking';
 
 const READS_AT_ONCE = 32;
 
@@ -21,7 +22,9 @@ export class RankingReader {
   private readonly rows: SeriesRows<Buffer>;
   private readonly windows: WindowStore;
   private readonly statuses: StatusStore;
+  private readonly results = new LRUCache<string, WindowResult>({ max: 2 * MAX_TOP });
   private partitions: string[] | null = null;
+  private completeMs: number | null = null;
 
   constructor(
     private readonly tables: Tables,
@@ -32,25 +35,49 @@ export class RankingReader {
     this.statuses = new StatusStore(tables, pipeline.name);
   }
 
-  /** The end of the latest window that is complete everywhere, else of the latest. Null when there is none. */
-  async defaultEnd(): Promise<number | null> {
-    const completeMs = await this.statuses.completeEverywhereMs();
-    return (completeMs === null ? null : await this.latestEnd(completeMs)) ?? this.latestEnd();
+  /** Of the latest window that is complete everywhere, else of the latest. Null when there is none. */
+  async latestTop(n: number): Promise<{ endMs: number; leaders: WindowResult[] } | null> {
+    // That window is seldom another than last time, so its rankings are read while the statuses say which it is.
+    const lastMs = this.completeMs;
+    const [completeMs, last] = await Promise.all([this.statuses.completeEverywhereMs(), this.rankingsAt(lastMs)]);
+    this.completeMs = completeMs;
+    const stored = completeMs === lastMs ? last : await this.rankingsAt(completeMs);
+    if (completeMs !== null && stored.length > 0) {
+      return { endMs: completeMs, leaders: await this.merge(stored, completeMs, n) };
+    }
+    const endMs = (completeMs === null ? null : await this.latestEnd(completeMs)) ?? (await this.latestEnd());
+    return endMs === null ? null : { endMs, leaders: await this.top(endMs, n) };
   }
 
   async top(endMs: number, n: number): Promise<WindowResult[]> {
+    return this.merge(await this.rankingsAt(endMs), endMs, n);
+  }
+
+  private async rankingsAt(endMs: number | null): Promise<Buffer[]> {
+    if (endMs === null) return [];
     const stored = await mapConcurrently(await this.parts(), READS_AT_ONCE, (part) => this.rows.at(part, endMs));
-    const leaders = stored.flatMap((bytes) => (bytes === null ? [] : Ranking.decode(bytes, n).leaders));
-    const results = await mapConcurrently(leaders.sort(compareRanks).slice(0, n), READS_AT_ONCE, ({ series }) => {
-      return this.windows.get(series, endMs);
-    });
+    return stored.filter((bytes) => bytes !== null);
+  }
+
+  private async merge(stored: readonly Buffer[], endMs: number, n: number): Promise<WindowResult[]> {
+    const leaders = stored.flatMap((bytes) => Ranking.decode(bytes, n).leaders).sort(compareRanks);
+    const results = await mapConcurrently(leaders.slice(0, n), READS_AT_ONCE, (leader) => this.resultOf(leader, endMs));
     // A window is stored before its ranking, so it can be the newer of the two.
     return results.filter((result) => result !== null).sort((a, b) => compareRanks(this.rankOf(a), this.rankOf(b)));
   }
 
+  /** A revision never changes, so a result is read again only when its ranking names another. */
+  private async resultOf({ series, revision }: Leader, endMs: number): Promise<WindowResult | null> {
+    const place = `${endMs} ${series}`;
+    const known = this.results.get(place);
+    if (known?.revision === revision) return known;
+    const result = await this.windows.get(series, endMs);
+    if (result !== null) this.results.set(place, result);
+    return result;
+  }
+
   private async latestEnd(toMs?: number): Promise<number | null> {
     const ends = await mapConcurrently(await this.parts(), READS_AT_ONCE, async (part) => {
-      if (toMs !== undefined && (await this.rows.at(part, toMs)) !== null) return toMs;
       for await (const [latest] of this.rows.scan(part, { toMs, newestFirst: true, wanted: 1 })) return latest.timeMs;
       return -Infinity;
     });

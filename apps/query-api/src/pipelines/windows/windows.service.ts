@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { InputError } from '@tideline/commons';
+import type { Pipeline } from '@tideline/pipelines';
 import { type List, list } from '@tideline/service';
 import { Cell, Figures, WindowGrid, type WindowResult } from '@tideline/windowing';
 import { takePage } from '../../pages';
@@ -23,14 +24,16 @@ export class WindowsService {
   async top(name: string, { n, windowEnd, limit, cursor }: TopQuery): Promise<Top> {
     const { pipeline, rankings } = this.directory.get(name);
     const { rankBy } = pipeline.settings;
-    const endMs = cursor?.endMs ?? windowEnd ?? (await rankings.defaultEnd());
-    if (endMs === null) return { ...list([]), windowEnd: null, rankBy };
-    const nearestMs = new WindowGrid(pipeline.windowing).endAtOrBefore(endMs);
-    if (nearestMs !== endMs) {
-      throw new InputError(`windowEnd: no window of ${name} ends then; the one before ends at ${iso(nearestMs)}`);
-    }
+    const askedMs = cursor?.endMs ?? windowEnd;
+    if (askedMs !== undefined) requireWindowEnd(pipeline, askedMs);
     const skip = cursor?.skip ?? 0;
-    const leaders = await rankings.top(endMs, Math.min(n, skip + limit + 1));
+    const wanted = Math.min(n, skip + limit + 1);
+    const found =
+      askedMs === undefined
+        ? await rankings.latestTop(wanted)
+        : { endMs: askedMs, leaders: await rankings.top(askedMs, wanted) };
+    if (found === null) return { ...list([]), windowEnd: null, rankBy };
+    const { endMs, leaders } = found;
     const next = leaders.length > skip + limit ? { endMs, skip: skip + limit } : null;
     return { ...list(leaders.slice(skip, skip + limit), next), windowEnd: iso(endMs), rankBy };
   }
@@ -58,6 +61,12 @@ export class WindowsService {
       ...Object.fromEntries(aggregates),
     };
   }
+}
+
+function requireWindowEnd({ name, windowing }: Pipeline, endMs: number): void {
+  const nearestMs = new WindowGrid(windowing).endAtOrBefore(endMs);
+  if (nearestMs === endMs) return;
+  throw new InputError(`windowEnd: no window of ${name} ends then; the one before ends at ${iso(nearestMs)}`);
 }
 
 function iso(timeMs: number | undefined): string | null {
