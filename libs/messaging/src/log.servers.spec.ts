@@ -57,11 +57,12 @@ describeOnEachLog('the log', (backend) => {
     const f = await fixture(3);
     const beforeMs = Date.now();
     await f.log.append(f.input, keyless(400), { idempotencyKey: 'a' });
-    await f.open().append(f.input, keyless(400), { idempotencyKey: 'a' });
-    await f.log.append(f.input, keyless(400), { idempotencyKey: 'b' });
+    // These two share their batches.
+    const other = f.open();
+    await Promise.all(['b', 'a'].map((idempotencyKey) => other.append(f.input, keyless(400), { idempotencyKey })));
     const seen = new Map<string, number>();
     for await (const { partition, records } of f.log.tail(f.input, { from: 'start', untilEnd: true })) {
-      for (; records.next(); records.skipBatch()) {
+      for (; records.next(); records.skipRun()) {
         seen.set(`${partition} ${records.batchId}`, (seen.get(`${partition} ${records.batchId}`) ?? 0) + 1);
         expect(records.appendTimeMs).toBeGreaterThanOrEqual(beforeMs);
       }

@@ -21,7 +21,7 @@ export interface LogRecord {
 
 export interface AppendOptions {
   /**
-   * Marks each record batch with an id made from this key and the batch's place and content, so that a task can tell
+   * Marks each run of records with an id made from this key and the run's place and content, so that a task can tell
    * a repeated append from a new one (`RecordCursor.batchId`).
    */
   idempotencyKey?: string;

@@ -14,10 +14,10 @@ export interface RecordCursor {
   readonly offset: number;
   /** When the log took the record. */
   readonly appendTimeMs: number;
-  /** On the first record of a batch that was appended with an idempotency key, the batch's id. Otherwise null. */
+  /** On the first record of a run that was appended with an idempotency key, the run's id. Otherwise null. */
   readonly batchId: string | null;
-  /** Makes `next` pass over the rest of the current record batch. */
-  skipBatch(): void;
+  /** Makes `next` pass over the rest of the current run: a record batch, or one append's part of it. */
+  skipRun(): void;
 }
 
 /** Takes records for one partition of one topic. The bytes are copied at once. */

@@ -32,7 +32,7 @@ export class ItemReader {
   private event(records: RecordCursor): Item | null {
     const { bytes, valueStart, valueEnd, appendTimeMs, batchId } = records;
     if (batchId !== null && !this.seen.admit(batchId, Date.now())) {
-      records.skipBatch();
+      records.skipRun();
       return null;
     }
     if (this.decoder.decode(bytes, valueStart, valueEnd, appendTimeMs) !== 'accepted') return null;

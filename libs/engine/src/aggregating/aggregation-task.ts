@@ -96,7 +96,7 @@ export class AggregationTask implements Task {
         this.shared.update(nowMs, false);
       }
       if (records.batchId !== null && !this.seenBatches.admit(records.batchId, nowMs)) {
-        records.skipBatch();
+        records.skipRun();
         continue;
       }
       const event = reader.read(records, nowMs);

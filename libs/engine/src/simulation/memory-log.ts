@@ -51,7 +51,7 @@ export class MemoryCursor implements RecordCursor {
     return true;
   }
 
-  skipBatch(): void {
+  skipRun(): void {
     // The batch has no further record.
   }
 }

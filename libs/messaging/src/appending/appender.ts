@@ -2,8 +2,9 @@ import { createHash } from 'node:crypto';
 import { trace } from '@opentelemetry/api';
 import { UnavailableError } from '@tideline/commons';
 import { requirePartitionCount, type Backend } from '../backend';
-import { BatchWriter, withHeaders } from '../batches/batch-writer';
+import { BatchWriter } from '../batches/batch-writer';
 import { BATCH_ID_HEADER, HEADER_BYTES, TRACE_HEADER } from '../batches/format';
+import { joinBatches, type Run } from '../batches/join-batches';
 import { partitionOf } from '../batches/partitioner';
 import { giveBack } from '../batches/slabs';
 import type { AppendOptions, LogRecord } from '../log';
@@ -18,7 +19,7 @@ const PARTITION_COUNT_MAX_AGE_MS = 5_000;
 
 interface Lane {
   writer: BatchWriter;
-  batches: Buffer[];
+  runs: Run[];
 }
 
 /** The appends that came while the flight before was under way. They are written together. */
@@ -49,10 +50,10 @@ export class Appender {
     if (flight.tally.bytes > MAX_WAITING_BYTES) {
       throw new UnavailableError(`More than ${MAX_WAITING_BYTES} bytes are waiting to be written to ${this.topic}`);
     }
-    // A repeated append must make the same batches, so its key decides where keyless records start.
+    // A repeated append must make the same runs, so its key decides where keyless records start.
     const firstRun = idempotencyKey === undefined ? this.keylessRuns : partitionOf(idempotencyKey, partitions);
     this.keylessRuns += Math.ceil(records.length / KEYLESS_RUN);
-    // A header speaks for its whole batch, so records with one get batches of their own.
+    // A header speaks for its whole run, so records with one get runs of their own.
     const marked = idempotencyKey !== undefined || traceparent !== null;
     const lanes = marked ? new Map<number, Lane>() : flight.lanes;
     // An even share of records like the first, with room to spare, saves a new lane from growing step by step.
@@ -64,18 +65,20 @@ export class Appender {
     if (marked) {
       for (const [partition, { writer }] of lanes) {
         const lane = laneOf(flight.lanes, partition, flight);
-        const batches = writer.take().map((batch, index) =>
-          withHeaders(batch, {
+        const runs = writer.take().map((batch, index) => ({
+          batch,
+          headers: {
             ...(idempotencyKey !== undefined && {
               [BATCH_ID_HEADER]: batchId([idempotencyKey, partition, index], batch),
             }),
             ...(traceparent !== null && { [TRACE_HEADER]: traceparent }),
-          }),
-        );
-        lane.batches.push(...lane.writer.take(), ...batches);
+          },
+        }));
+        finishedRuns(lane).push(...runs);
       }
     }
-    await flight.landed;
+    // Not awaited, which would keep the records alive for the whole flight.
+    return flight.landed;
   }
 
   /** Callers share one question, so that none overtakes another. */
@@ -93,10 +96,10 @@ export class Appender {
     const lanes = new Map<number, Lane>();
     const landed = this.last.then(async () => {
       this.boarding = null;
-      const writes = [...lanes].map(([partition, { batches, writer }]) => ({
+      const writes = [...lanes].map(([partition, lane]) => ({
         topic,
         partition,
-        batches: [...batches, ...writer.take()],
+        batches: joinBatches(finishedRuns(lane)),
       }));
       await backend.append(topic, writes, deadlineMs);
       for (const write of writes) write.batches.forEach(giveBack);
@@ -108,8 +111,14 @@ export class Appender {
 
 function laneOf(lanes: Map<number, Lane>, partition: number, flight: Flight, expectedBytes = 0): Lane {
   let lane = lanes.get(partition);
-  if (!lane) lanes.set(partition, (lane = { writer: new BatchWriter(flight.tally, expectedBytes), batches: [] }));
+  if (!lane) lanes.set(partition, (lane = { writer: new BatchWriter(flight.tally, expectedBytes), runs: [] }));
   return lane;
+}
+
+/** Ends the run of records without headers that the lane's writer holds. */
+function finishedRuns({ runs, writer }: Lane): Run[] {
+  for (const batch of writer.take()) runs.push({ batch });
+  return runs;
 }
 
 function roughSizeOf({ key, value, start = 0, end = value.length }: LogRecord): number {

@@ -36,13 +36,15 @@ export class BatchCursor implements RecordCursor {
   /** Whether `next` has answered false. */
   exhausted = false;
 
-  private readonly fromOffset: number;
+  private fromOffset: number;
   private readonly aborted: AbortedTransactions;
   private nextBatchAt = 0;
   private passedOffset: number;
   private baseOffset = 0;
   private lastOffsetDelta = 0;
   private offsetDelta = -1;
+  /** Where the batch's next run begins. No other record's headers are read. */
+  private runDelta = 0;
   private recordsLeft = 0;
   private at = 0;
   private limit = 0;
@@ -74,8 +76,12 @@ export class BatchCursor implements RecordCursor {
     return true;
   }
 
-  skipBatch(): void {
+  skipRun(): void {
     if (this.recordsLeft === 0) return;
+    if (this.runDelta > this.offsetDelta && this.runDelta <= this.lastOffsetDelta) {
+      this.fromOffset = this.passedOffset = this.baseOffset + this.runDelta;
+      return;
+    }
     this.recordsLeft = 0;
     this.passedOffset = this.baseOffset + this.lastOffsetDelta + 1;
   }
@@ -99,7 +105,7 @@ export class BatchCursor implements RecordCursor {
       throw this.damaged('holds a malformed record');
     }
     this.batchId = null;
-    if (offsetDelta === 0 && bytes[this.at] !== 0) this.readHeaders(end);
+    if (offsetDelta === this.runDelta && bytes[this.at] !== 0) this.readHeaders(end);
     if (--this.recordsLeft === 0 && end !== this.limit) throw this.damaged('holds more than its records');
     this.offsetDelta = offsetDelta;
     this.offset = this.baseOffset + offsetDelta;
@@ -124,6 +130,7 @@ export class BatchCursor implements RecordCursor {
       const value = this.headerText(end);
       if (name === format.BATCH_ID_HEADER) this.batchId = value;
       else if (name === format.TRACE_HEADER) this.traceparent = value;
+      else if (name === format.RUN_HEADER) this.runDelta += Number(value) | 0;
     }
   }
 
@@ -175,6 +182,7 @@ export class BatchCursor implements RecordCursor {
     if (count < 0) throw this.damaged('has a negative number of records');
     this.lastOffsetDelta = bytes.readInt32BE(start + format.LAST_OFFSET_DELTA);
     this.offsetDelta = -1;
+    this.runDelta = 0;
     const producerId = format.readInt64(bytes, start + format.PRODUCER_ID);
     const isControl = (attributes & format.CONTROL_FLAG) !== 0;
     const isAborted =

@@ -1,10 +1,9 @@
 import { viewOf } from '@tideline/windowing';
 import type { RecordSink } from '../records';
-import { HEADER_BYTES, MAX_BATCH_BYTES, RECORD_COUNT } from './format';
+import { HEADER_BYTES, MAX_BATCH_BYTES, RECORD_COUNT, SPLIT_BYTES } from './format';
 import { borrowBuffer, giveBack } from './slabs';
+import { varintBytes, writeVarint } from './varint';
 
-/** Below a broker's default limit, so that a topic which Tideline did not create takes the batches too. */
-const SPLIT_BYTES = 960 * 1024;
 /** Room for a record's lengths and deltas. */
 const RECORD_OVERHEAD_BYTES = 24;
 /** Room for the batch's header, and the headers of its first record. */
@@ -136,43 +135,10 @@ export class BatchWriter implements RecordSink {
   }
 }
 
-/** A copy of an unsealed batch, with these headers on its first record, which must have none yet. */
-export function withHeaders(batch: Buffer, headers: Record<string, string>): Buffer {
-  let start = HEADER_BYTES;
-  let zigzag = 0;
-  for (let shift = 0, more = true; more; shift += 7) {
-    zigzag |= (batch[start] & 0x7f) << shift;
-    more = batch[start++] > 0x7f;
-  }
-  const end = start + (zigzag >>> 1);
-  const entries = Object.entries(headers);
-  const texts = entries.flat().flatMap((text) => [varint(Buffer.byteLength(text)), Buffer.from(text)]);
-  const record = Buffer.concat([batch.subarray(start, end - 1), varint(entries.length), ...texts]);
-  return Buffer.concat([batch.subarray(0, HEADER_BYTES), varint(record.length), record, batch.subarray(end)]);
-}
-
 /** -1 for null, as the format has it. */
 export function sizeOf(field: Field): number {
   if (typeof field !== 'string') return field === null ? -1 : field.length;
   let seen = field.length > SHORT_COPY_BYTES ? 0x80 : 0;
   for (let i = 0; i < field.length && seen < 0x80; i++) seen |= field.charCodeAt(i);
   return seen < 0x80 ? field.length : Buffer.byteLength(field);
-}
-
-function varintBytes(value: number): number {
-  return value < 0x40 ? 1 : value < 0x2000 ? 2 : value < 0x100000 ? 3 : 4;
-}
-
-function writeVarint(buffer: Buffer, start: number, value: number): number {
-  let at = start;
-  let zigzag = (value << 1) ^ (value >> 31);
-  for (; zigzag > 0x7f; zigzag >>>= 7) buffer[at++] = zigzag | 0x80;
-  buffer[at] = zigzag;
-  return at + 1;
-}
-
-function varint(value: number): Buffer {
-  const bytes = Buffer.alloc(varintBytes(value));
-  writeVarint(bytes, 0, value);
-  return bytes;
 }

@@ -6,10 +6,11 @@ import { compressFrameSync } from 'lz4-napi';
 import { compressSync as compressSnappy } from 'snappy';
 import type { RecordCursor } from '../records';
 import { BatchCursor, type Batches, type Decompress } from './batch-cursor';
-import { BatchWriter, withHeaders } from './batch-writer';
+import { BatchWriter } from './batch-writer';
 import { loadDecompress, MAX_DECOMPRESSED_BYTES } from './compression';
 import { cursorOver } from './cursor-over';
 import * as format from './format';
+import { joinBatches, withHeaders } from './join-batches';
 
 let decompress: Decompress;
 beforeAll(async () => (decompress = await loadDecompress()));
@@ -117,8 +118,39 @@ describe('writing and reading', () => {
     const marked = withHeaders(unsealed(['a'.repeat(200), 'b']), { [format.BATCH_ID_HEADER]: 'id', traceparent: 't' });
     const cursor = cursorOf([sealed(marked, 0), sealed(unsealed(['c']), 2)]);
     expect([cursor.next(), cursor.batchId, cursor.traceparent]).toEqual([true, 'id', 't']);
-    cursor.skipBatch();
+    cursor.skipRun();
     expect([cursor.position, valuesOf(cursor), cursor.batchId]).toEqual([2, ['c'], null]);
+  });
+
+  it('finds each run of a joined batch from any offset, and skips just that run', () => {
+    const random = seededRandom(3);
+    // Their sizes take the records' numbers, and some lengths, past one byte and past two.
+    const runs = [1, 70, 63, 1, 8100, 200, 2].map((count, run) => ({
+      id: run === 2 ? null : `id ${run}`,
+      values: Array.from({ length: count }, (_, i) => `${run}.${i}`.padEnd(50 + Math.floor(random() * 12))),
+    }));
+    const joined = joinBatches(
+      runs.map(({ id, values }) => ({ batch: unsealed(values), ...(id && { headers: { 'tideline-batch': id } }) })),
+    );
+    expect(joined).toHaveLength(1);
+    const batch = sealed(joined[0], 0);
+    expect(valuesOf(cursorOf([batch]))).toEqual(runs.flatMap(({ values }) => values));
+    let offset = 0;
+    for (const [run, { id, values }] of runs.entries()) {
+      const cursor = cursorOf([batch], { fromOffset: offset });
+      expect([cursor.next(), cursor.batchId]).toEqual([true, id]);
+      cursor.skipRun();
+      expect(cursor.position).toBe((offset += values.length));
+      expect(valuesOf(cursor)).toEqual(runs.slice(run + 1).flatMap((later) => later.values));
+    }
+  });
+
+  it('joins no runs into a batch that a broker would refuse', () => {
+    const runs = [...'abcde'].map((letter) => ({ batch: unsealed([letter.repeat(400_000)]), headers: { a: 'b' } }));
+    const joined = joinBatches(runs);
+    expect(joined.map(format.recordCountOf)).toEqual([2, 2, 1]);
+    const values = valuesOf(cursorOf(joined.map((batch, i) => sealed(batch, 2 * i))));
+    expect(values.map((value) => value[0] + value.at(-1))).toEqual(['aa', 'bb', 'cc', 'dd', 'ee']);
   });
 
   it("takes the log's time as arrival, and never the producer's", () => {

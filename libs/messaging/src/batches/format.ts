@@ -22,14 +22,18 @@ export const APPEND_TIME_FLAG = 0x08;
 export const TRANSACTIONAL_FLAG = 0x10;
 export const CONTROL_FLAG = 0x20;
 
-/** Headers that Tideline puts on a batch's first record, where they speak for the whole batch. */
+/** Headers that Tideline puts on the first record of a run, where they speak for the whole run. */
 export const BATCH_ID_HEADER = 'tideline-batch';
 export const TRACE_HEADER = 'traceparent';
+/** The number of records in the run, after which the next begins. Without it the run is the whole batch. */
+export const RUN_HEADER = 'tideline-run';
 
 /** The largest key and value, together, that `append` takes. */
 export const MAX_RECORD_BYTES = 4 * 2 ** 20;
 /** What Tideline's topics accept: room for the largest record inside an envelope. */
 export const MAX_BATCH_BYTES = 8 * 2 ** 20;
+/** Below a broker's default limit, so that a topic which Tideline did not create takes the batches too. */
+export const SPLIT_BYTES = 960 * 1024;
 
 export class DamagedBatchError extends Error {
   override readonly name = 'DamagedBatchError';

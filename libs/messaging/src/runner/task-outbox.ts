@@ -1,6 +1,7 @@
 import type { Write } from '../backend';
-import { BatchWriter, withHeaders } from '../batches/batch-writer';
+import { BatchWriter } from '../batches/batch-writer';
 import { TRACE_HEADER } from '../batches/format';
+import { withHeaders } from '../batches/join-batches';
 import type { Outbox } from '../stage';
 
 const FULL_BYTES = 4 * 2 ** 20;
