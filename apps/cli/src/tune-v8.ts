@@ -1,20 +1,25 @@
 import { setFlagsFromString } from 'node:v8';
 
-/** V8 reads each of these when it next compiles or collects, so they can be set in a running process. */
-const FLAGS = {
+// V8 reads each of these flags when it next compiles or collects, so they can be set in a running process.
+
+export function tuneV8(): void {
   // An event passes through a dozen small functions, and at V8's own limits half of them stay calls.
-  'max-inlined-bytecode-size': 1000,
-  'max-inlined-bytecode-size-cumulative': 3000,
-  // On a large machine V8 would let the heap grow to four times what is live before it collects.
-  'heap-growing-percent': 50,
+  setFlag('max-inlined-bytecode-size', 1000);
+  setFlag('max-inlined-bytecode-size-cumulative', 3000);
   // Waking helper threads costs more CPU than a young collection of a few milliseconds.
-  'parallel-scavenge': false,
-};
+  setFlag('parallel-scavenge', false);
+}
+
+/**
+ * For a process whose heap is mostly open windows: V8 would let it grow to four times what is live before it collects.
+ * A busy process with a small heap must not have this. It would collect five times a second, for a third of its CPU.
+ */
+export function limitHeapGrowth(): void {
+  setFlag('heap-growing-percent', 50);
+}
 
 /** A flag that Node was started with is left as it is. */
-export function tuneV8(): void {
+function setFlag(name: string, value: number | false): void {
   const given = process.execArgv.map((flag) => flag.replaceAll('_', '-').replace(/^--(no-)?|=.*/g, ''));
-  for (const [name, value] of Object.entries(FLAGS)) {
-    if (!given.includes(name)) setFlagsFromString(value === false ? `--no-${name}` : `--${name}=${value}`);
-  }
+  if (!given.includes(name)) setFlagsFromString(value === false ? `--no-${name}` : `--${name}=${value}`);
 }

@@ -1,6 +1,7 @@
 import { Argument, type Command } from 'commander';
 import { SERVICE_NAMES, type ServiceName } from '../hosting/services';
 import { configOption, dataOption, DEFAULT_PORTS, portOption } from '../options/common-options';
+import { limitHeapGrowth } from '../tune-v8';
 
 interface ServeFlags {
   config?: string;
@@ -26,6 +27,7 @@ export function addServeCommand(program: Command): void {
 }
 
 async function serve(name: ServiceName, flags: ServeFlags): Promise<void> {
+  if (name === 'aggregator' || name === 'taxi-analytics') limitHeapGrowth();
   const { host } = await import('../hosting/host');
   await host({
     name,

@@ -43,8 +43,9 @@ export class EventIntake {
       const source = await receiveBody(body, claim);
       const { records, receipt } = await check(source, pipeline, decoder, { ...options, encoding }, claim);
       if (source.format === 'json') refuseIfNotJson(records, receipt);
-      if (records.length > 0) await this.platform.log.append(pipeline.topics.events, records, { idempotencyKey });
-      return receipt;
+      if (records.length === 0) return receipt;
+      // Not awaited: records that outlive the wait for the log move to the old heap, which costs more to collect.
+      return this.platform.log.append(pipeline.topics.events, records, { idempotencyKey }).then(() => receipt);
     });
   }
 }
