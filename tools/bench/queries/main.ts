@@ -1,67 +1,53 @@
-// The time of `top` and `windows`, one request after another, while 50,000 events/s come in.
-import { setTimeout as sleep } from 'node:timers/promises';
-import { pipelineTopics, seededRandom } from '@tideline/commons';
+// The time of `top` and `windows` while 50,000 events/s come in. Cases for --only: 1000, 100000 (devices).
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { pipelineTopics } from '@tideline/commons';
 import type { Log } from '@tideline/messaging';
 import { drainedStats, type TestTenant } from '@tideline/testing';
 import { benchmark, note, percentile } from '../harness/benchmark';
 import { withLog } from '../stream/input-topic';
 import { feedLive } from '../stream/live-feed';
 import { ALL_SERVICES, withTenant } from '../stream/tideline-runs';
-import { keyOf, steadyWorkload } from '../stream/workload';
+import { steadyWorkload } from '../stream/workload';
 
 const PER_SECOND = 50_000;
 const HISTORY_MINUTES = 6;
-const WARM_UP_REQUESTS = 1000;
-const PAUSE_MS = 20;
+const ROUTES = ['top', 'windows'] as const;
 
-async function timeQueries(
-  log: Log,
-  tenant: TestTenant,
-  devices: number,
-  seconds: number,
-): Promise<Record<string, number[]>> {
+type Round = Record<(typeof ROUTES)[number], number>;
+
+async function timeQueries(log: Log, tenant: TestTenant, devices: number, seconds: number): Promise<Round[]> {
   const { events } = pipelineTopics(tenant.name, 'cpu');
   const history = steadyWorkload(devices * HISTORY_MINUTES, devices, 60_000);
   await feedLive(log, events, history, PER_SECOND);
   await drainedStats(tenant, 'cpu', history.events, 600_000);
-  const random = seededRandom(1);
-  const paths = {
-    top: () => '/metrics/top/10',
-    windows: () => `/metrics/devices/${keyOf(Math.floor(random() * devices))}`,
-  };
-  const time = async (path: string): Promise<number> => {
-    const startMs = performance.now();
-    const { items } = await tenant.query<{ items: unknown[] }>(path);
-    if (items.length < 10) throw new Error(`${path} answered ${items.length} items`);
-    return performance.now() - startMs;
-  };
-  for (let i = 0; i < WARM_UP_REQUESTS; i++) await time(i % 2 === 0 ? paths.top() : paths.windows());
 
+  const asker = fork(join(__dirname, 'ask.mjs'), [tenant.queryUrl, `${devices}`, `${seconds}`], { execArgv: [] });
+  const failed = once(asker, 'close').then(([code]) => Promise.reject(new Error(`the queries ended with ${code}`)));
+  const message = (): Promise<unknown[]> => Promise.race([once(asker, 'message'), failed]);
+  await message();
+  // Event time runs as the clock does, so that a window completes once a minute whatever the number of devices.
   const live = steadyWorkload(PER_SECOND * seconds, devices, (devices * 1000) / PER_SECOND);
-  let feeding = true;
-  const fed = feedLive(log, events, { ...live, timeOf: (i) => live.timeOf(i) + HISTORY_MINUTES * 60_000 }, PER_SECOND);
-  void fed.finally(() => (feeding = false));
-  const times = { top: [] as number[], windows: [] as number[] };
-  while (feeding) {
-    times.top.push(await time(paths.top()));
-    times.windows.push(await time(paths.windows()));
-    await sleep(PAUSE_MS);
-  }
-  note(`${devices} devices: ${Math.round((await fed).achievedPerSecond)} events/s`);
-  return times;
+  const timeOf = (i: number): number => live.timeOf(i) + HISTORY_MINUTES * 60_000;
+  const [[rounds], fed] = await Promise.all([message(), feedLive(log, events, { ...live, timeOf }, PER_SECOND)]);
+  note(`${devices} devices: ${Math.round(fed.achievedPerSecond)} events/s`);
+  return rounds as Round[];
 }
 
-benchmark(async ({ scale }) => {
+benchmark(async ({ scale, includes }) => {
   const rows = [];
-  for (const devices of [1000, 100_000]) {
-    const times = await withLog((log) =>
+  for (const devices of [1000, 100_000].filter((devices) => includes(`${devices}`))) {
+    const rounds = await withLog((log) =>
       withTenant({}, async (tenant) => {
         await Promise.all(ALL_SERVICES.map((service) => tenant.start(service).ready()));
         return timeQueries(log, tenant, devices, Math.ceil(120 * scale));
       }),
     );
-    for (const [route, all] of Object.entries(times)) {
-      rows.push({ route, devices, samples: all.length, p50Ms: percentile(all, 50), p99Ms: percentile(all, 99) });
+    for (const route of ROUTES) {
+      const all = rounds.map((round) => round[route]);
+      const [p50Ms, p99Ms, maxMs] = [50, 99, 100].map((percent) => percentile(all, percent));
+      rows.push({ route, devices, samples: all.length, p50Ms, p99Ms, maxMs });
     }
   }
   return { queries: rows };

@@ -16,6 +16,7 @@ export interface BucketRange {
 export class BucketIndex {
   /** The last bucket that was noted for each series. */
   private readonly noted = new Map<string, number>();
+  private lastEra = NaN;
 
   constructor(
     private readonly tables: Tables,
@@ -54,17 +55,20 @@ export class BucketIndex {
   async *bucketsOf(series: string, { first, last, newestFirst }: BucketRange): AsyncGenerator<number[]> {
     const { subject } = this;
     const [from, to] = [first, last].map((bucket) => Math.floor(bucket / BUCKETS_PER_ERA));
-    const shard = shardOf(series);
-    for await (const eras of readPages(this.tables, SERIES_ERAS, {
-      where: { subject },
-      from,
-      to,
-      reverse: newestFirst,
-    })) {
-      for (const { era } of eras) {
-        const slice = { where: { subject, shard, era, series }, from: first, to: last, reverse: newestFirst };
-        const { rows } = await this.tables.read(SERIES_BUCKETS, { ...slice, limit: BUCKETS_PER_ERA });
-        yield rows.map((row) => Number(row.bucket));
+    const bucketsIn = async (era: number): Promise<number[]> => {
+      const where = { subject, shard: shardOf(series), era, series };
+      const slice = { where, from: first, to: last, reverse: newestFirst, limit: BUCKETS_PER_ERA };
+      return (await this.tables.read(SERIES_BUCKETS, slice)).rows.map((row) => Number(row.bucket));
+    };
+    // Most scans need the era that the last one did, so that is read while the list of eras is on its way.
+    const likely = this.lastEra;
+    const early = likely >= from && likely <= to ? bucketsIn(likely) : null;
+    early?.catch(() => undefined);
+    const slice = { where: { subject }, from, to, reverse: newestFirst };
+    for await (const eras of readPages(this.tables, SERIES_ERAS, slice)) {
+      for (const era of eras.map((row) => Number(row.era))) {
+        this.lastEra = era;
+        yield await (era === likely && early !== null ? early : bucketsIn(era));
       }
     }
   }

@@ -1,0 +1,35 @@
+// Times `top` and `windows`, one request after another. A process of its own, so that making events delays no answer.
+import { once } from 'node:events';
+import { Agent, get } from 'node:http';
+import { json } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const WARM_UP_ROUNDS = 2000;
+const PAUSE_MS = 20;
+/** A prime, so that the devices all take turns. */
+const STRIDE = 7919;
+
+const [url, devices, seconds] = process.argv.slice(2);
+const agent = new Agent({ keepAlive: true });
+let device = 0;
+
+async function time(path) {
+  const startMs = performance.now();
+  const [answer] = await once(get(url + path, { agent }), 'response');
+  const body = await json(answer);
+  if (!(body.items?.length >= 10)) throw new Error(`${path} answered ${JSON.stringify(body)}`);
+  return performance.now() - startMs;
+}
+
+async function round() {
+  device = (device + STRIDE) % Number(devices);
+  return { top: await time('/metrics/top/10'), windows: await time(`/metrics/devices/device-${device}`) };
+}
+
+for (let i = 0; i < WARM_UP_ROUNDS; i++) await round();
+process.send('warm');
+const rounds = [];
+for (const endMs = performance.now() + Number(seconds) * 1000; performance.now() < endMs; await sleep(PAUSE_MS)) {
+  rounds.push(await round());
+}
+process.send(rounds, () => process.exit());
