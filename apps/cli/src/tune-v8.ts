@@ -15,7 +15,7 @@ export function tuneV8(): void {
  * A busy process with a small heap must not have this. It would collect five times a second, for a third of its CPU.
  */
 export function limitHeapGrowth(): void {
-  setFlag('heap-growing-percent', 50);
+  setFlag('heap-growing-percent', 40);
 }
 
 /** A flag that Node was started with is left as it is. */

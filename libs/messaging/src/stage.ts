@@ -53,7 +53,7 @@ export interface Task {
    */
   process(topic: string, records: RecordCursor): void | Promise<void>;
   /**
-   * Called before each commit, and about twice a second while there is no input: the place to put state and buffered
+   * Called before each commit, and every 0.5 to 1.5 s while there is no input: the place to put state and buffered
    * output. Answers true if it has more to do, and is then ticked again after the commit, before any more input.
    */
   tick(tick: Tick): boolean | Promise<boolean>;

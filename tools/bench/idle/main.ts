@@ -1,4 +1,5 @@
-// The CPU of a tenant that has had events and now has none, as one process and as a process for each service.
+// The CPU of a tenant that has had events and now has none, as a process for each service and as one.
+// Cases for --only: 6, 1 (processes).
 import { setTimeout as sleep } from 'node:timers/promises';
 import { cpuEvent, drainedStats } from '@tideline/testing';
 import { benchmark } from '../harness/benchmark';
@@ -6,12 +7,12 @@ import { cpuSeconds, peakMb } from '../harness/usage';
 import { ALL_SERVICES, withTenant } from '../stream/tideline-runs';
 import { BASE_MS, keyOf } from '../stream/workload';
 
-/** For start-up's compiling and collecting to end. */
-const SETTLE_MS = 20_000;
+/** V8 shrinks the heap of a process that has gone quiet, once, within about two minutes. */
+const SETTLE_MS = 120_000;
 
-benchmark(async ({ scale }) => {
+benchmark(async ({ scale, includes }) => {
   const rows = [];
-  for (const services of [ALL_SERVICES, ['up']]) {
+  for (const services of [ALL_SERVICES, ['up']].filter(({ length }) => includes(`${length}`))) {
     const row = await withTenant({}, async (tenant) => {
       const pids = (await Promise.all(services.map((service) => tenant.start(service).ready()))).map(({ pid }) => pid);
       const events = Array.from({ length: 1000 }, (_, i) =>

@@ -1,10 +1,12 @@
-// At 50,000 events/s, the time from sending the first event that completes a window to reading its results.
-// The standard job plays at five times its speed, so that a window of 10,000 results completes every 12 s.
+// At 50,000 events/s, the time from sending the first event that completes a window to reading its results, and the
+// services' CPU meanwhile. The standard job plays at five times its speed: 10,000 results complete every 12 s.
 import { pipelineTopics } from '@tideline/commons';
 import type { Log } from '@tideline/messaging';
 import { CPU_SHAPE, drainedStats, eventually, type TestTenant } from '@tideline/testing';
 import type { WindowResult } from '@tideline/windowing';
-import { benchmark, percentile } from '../harness/benchmark';
+import { localCassandra, localKafka } from '../../servers';
+import { benchmark, type Cell, percentile } from '../harness/benchmark';
+import { cpuSeconds } from '../harness/usage';
 import { withLog } from '../stream/input-topic';
 import { feedLive } from '../stream/live-feed';
 import { ALL_SERVICES, withTenant } from '../stream/tideline-runs';
@@ -15,21 +17,22 @@ const DEVICES = 10_000;
 const DELAY_MS = 5000;
 const POLLED_DEVICES = [0, 1, 2500, 5000, 9996, 9997, 9998, 9999];
 
-async function watchTopic(
-  log: Log,
-  topic: string,
-  sentAtMs: Map<number, number>,
-  signal: AbortSignal,
-): Promise<number[]> {
-  const latencies: number[] = [];
+/** When the event that completes a window was sent, and how long after that each of its results was read. */
+interface Completion {
+  sentAtMs: number;
+  topic: number[];
+  rest: Promise<number[]>;
+}
+
+async function watchTopic(log: Log, topic: string, byEnd: Map<number, Completion>, signal: AbortSignal): Promise<void> {
   for await (const { records } of log.tail(topic, { from: 'start', signal })) {
     const nowMs = performance.now();
     while (records.next()) {
       const result = JSON.parse(records.bytes.toString('utf8', records.valueStart, records.valueEnd)) as WindowResult;
-      if (result.status === 'complete') latencies.push(nowMs - (sentAtMs.get(Date.parse(result.windowEnd)) ?? NaN));
+      const completion = byEnd.get(Date.parse(result.windowEnd));
+      if (result.status === 'complete') completion?.topic.push(nowMs - completion.sentAtMs);
     }
   }
-  return latencies;
 }
 
 async function pollRest(tenant: TestTenant, device: number, endMs: number, sentAtMs: number): Promise<number> {
@@ -38,35 +41,47 @@ async function pollRest(tenant: TestTenant, device: number, endMs: number, sentA
   return performance.now() - sentAtMs;
 }
 
+async function rowsOf(windows: string, completions: Completion[]): Promise<Record<string, Cell>[]> {
+  if (completions.some(({ topic }) => topic.length !== DEVICES)) throw new Error('not every result came once');
+  const topic = completions.flatMap(({ topic }) => topic);
+  const rest = (await Promise.all(completions.map(({ rest }) => rest))).flat();
+  return Object.entries({ topic, rest }).map(([where, all]) => {
+    return { windows, where, samples: all.length, p50Ms: percentile(all, 50), p99Ms: percentile(all, 99) };
+  });
+}
+
 benchmark(({ scale }) =>
   withLog((log) =>
     withTenant({}, async (tenant) => {
-      await Promise.all(ALL_SERVICES.map((service) => tenant.start(service).ready()));
+      const services = await Promise.all(ALL_SERVICES.map((service) => tenant.start(service).ready()));
+      const names = [...ALL_SERVICES, 'Kafka', 'Cassandra'];
+      const cpuNow = (): number[] => [...services, localKafka, localCassandra].map(({ pid }) => cpuSeconds(pid));
       const topics = pipelineTopics(tenant.name, 'cpu');
-      const windows = Math.ceil(10 * scale);
-      const workload = steadyWorkload(DEVICES * (windows * 60 + 20), DEVICES);
-      const sentAtMs = new Map<number, number>();
-      const polls: Promise<number>[] = [];
+      const workload = steadyWorkload(DEVICES * ((1 + Math.ceil(10 * scale)) * 60 + 20), DEVICES);
+      const byEnd = new Map<number, Completion>();
+      const cpuAtCompletions: number[][] = [];
       const stop = new AbortController();
-      const watching = watchTopic(log, topics.results, sentAtMs, stop.signal);
-      let endMs = BASE_MS + CPU_SHAPE.slideMs;
+      const watching = watchTopic(log, topics.results, byEnd, stop.signal);
       const { achievedPerSecond } = await feedLive(log, topics.events, workload, PER_SECOND, (timeMs) => {
+        const [endMs, sentAtMs] = [BASE_MS + (byEnd.size + 1) * CPU_SHAPE.slideMs, performance.now()];
         if (timeMs < endMs + DELAY_MS) return;
-        sentAtMs.set(endMs, performance.now());
-        polls.push(...POLLED_DEVICES.map((device) => pollRest(tenant, device, endMs, performance.now())));
-        endMs += CPU_SHAPE.slideMs;
+        const rest = Promise.all(POLLED_DEVICES.map((device) => pollRest(tenant, device, endMs, sentAtMs)));
+        byEnd.set(endMs, { sentAtMs, topic: [], rest });
+        cpuAtCompletions.push(cpuNow());
       });
-      const rest = await Promise.all(polls);
       await drainedStats(tenant, 'cpu', workload.events);
       stop.abort();
-      const topic = await watching;
-      if (topic.length !== windows * DEVICES || topic.some(Number.isNaN))
-        throw new Error(`${topic.length} complete results came`);
-      const row = (where: string, latencies: number[], targetMs: number): Record<string, string | number> => {
-        const [p50Ms, p99Ms] = [percentile(latencies, 50), percentile(latencies, 99)];
-        return { where, samples: latencies.length, p50Ms, p99Ms, targetMs, achievedPerSecond };
+      await watching;
+
+      const [first, ...later] = byEnd.values();
+      const seconds = (later[later.length - 1].sentAtMs - first.sentAtMs) / 1000;
+      const [before, after] = [cpuAtCompletions[0], cpuAtCompletions[later.length]];
+      return {
+        latency: [...(await rowsOf('the first after the start', [first])), ...(await rowsOf('the later', later))],
+        [`cores used at ${Math.round(achievedPerSecond)} events/s`]: names.map((process, i) => {
+          return { process, cores: (after[i] - before[i]) / seconds };
+        }),
       };
-      return { latency: [row('topic', topic, 1000), row('REST', rest, 3000)] };
     }),
   ),
 );

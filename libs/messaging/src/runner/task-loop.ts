@@ -10,6 +10,9 @@ import type { StageMetrics } from './stage-metrics';
 import { TaskInputs, type Delivery } from './task-inputs';
 
 const IDLE_TICK_MS = 500;
+/** A task that has committed nothing for this long is ticked only with its group's heartbeats. */
+const REST_AFTER_MS = 15_000;
+const RESTING_TICK_MS = 1_500;
 /** While there is a backlog nobody waits for the latest result, and fewer commits cost less. */
 const LAGGING_COMMIT_MS = 1_000;
 
@@ -28,6 +31,7 @@ export interface LoopContext {
 export class TaskLoop {
   readonly inputs: TaskInputs;
   private readonly bell = new Bell();
+  private readonly openedAtMs = Date.now();
   private committedAtMs = 0;
   private tickedAtMs = 0;
   private lagging = false;
@@ -65,9 +69,11 @@ export class TaskLoop {
     return this.committedAtMs + (this.lagging ? Math.max(commitIntervalMs, LAGGING_COMMIT_MS) : commitIntervalMs);
   }
 
-  /** Idle tasks all wake on the same half second, so that the process wakes once for all of them. */
+  /** Idle tasks all wake at the same moments, so that the process wakes once for all of them. */
   private nextTickMs(): number {
-    const idleTickMs = (Math.round(this.tickedAtMs / IDLE_TICK_MS) + 1) * IDLE_TICK_MS;
+    const resting = this.tickedAtMs - Math.max(this.committedAtMs, this.openedAtMs) >= REST_AFTER_MS;
+    const stepMs = resting ? RESTING_TICK_MS : IDLE_TICK_MS;
+    const idleTickMs = (Math.round(this.tickedAtMs / stepMs) + 1) * stepMs;
     return this.ledger.changed ? Math.min(idleTickMs, this.nextCommitMs()) : idleTickMs;
   }
 
