@@ -68,10 +68,8 @@ export class AggregationTask implements Task {
     windows.work();
     const results = windows.size.unshownSeries * windows.grid.windowsPerEvent;
     const [sinceRefreshMs, sinceEventMs] = [nowMs - this.refreshedAtMs, nowMs - this.eventAtMs];
-    if (
-      !windows.busy &&
-      refreshIsDue({ refreshMs: settings.refresh, results, caughtUp, sinceRefreshMs, sinceEventMs })
-    ) {
+    const facts = { results, caughtUp, sinceRefreshMs, sinceEventMs, slidesToEnd: windows.slidesToEnd };
+    if (!windows.busy && refreshIsDue({ ...facts, refreshMs: settings.refresh })) {
       windows.showOpenWindows();
       this.refreshedAtMs = nowMs;
     }

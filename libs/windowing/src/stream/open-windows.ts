@@ -85,6 +85,11 @@ export class OpenWindows {
     return { bytes, panes: panes.length, series: seriesCount, unshownSeries: this.publisher.unshownSeries };
   }
 
+  /** How far the watermark is from the next window's end. */
+  get slidesToEnd(): number {
+    return (this.grid.firstEnd(this.at.watermarkMs) - this.at.watermarkMs) / this.grid.slideMs;
+  }
+
   private get mustMove(): boolean {
     return this.at.watermarkMs >= this.dueMs || this.shedding || this.table.bytes > this.options.maxBytes;
   }
