@@ -1,7 +1,6 @@
 import { access } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Item } from '@tideline/bulk';
 import { InputError, isObject, messageOf } from '@tideline/commons';
 import type { RecordMaker } from './built-in-records';
 import { MAX_RECORD_BYTES, type Plan } from './plan';
