@@ -42,7 +42,10 @@ describeWithServers('tideline enrich and status', () => {
         ['0', '1'].map((index) => runTideline(enrich, { env: { ...env, JOB_COMPLETION_INDEX: index } })),
       );
 
-      expect(pods.map(({ code }) => code).sort()).toEqual([0, 1]);
+      expect(pods.sort((a, b) => a.code - b.code)).toMatchObject([
+        { code: 0 },
+        { code: 1, stderr: expect.stringContaining('partitions that failed: 1.') },
+      ]);
       expect(await keyspace.run('SELECT week FROM ks.copies')).toHaveLength(19);
       const { stdout } = await runTideline(['status', ...from], { env });
       expect(stdout).toMatch(/failed, 100%.*rows +20\n.*15 min.*deviation.*failures +1\n +week=7: .* answered 403/s);

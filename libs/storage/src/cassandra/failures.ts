@@ -14,7 +14,7 @@ const PASSING = new Set<number>([
 ]);
 /** A login also fails, with the same code, while the nodes that hold the roles are away. */
 const WRONG_LOGIN = /password are incorrect|provider not set|not permitted to log in/i;
-const MISSING_SCHEMA = /^(table|keyspace) \S+ does not exist|^unconfigured table/i;
+const MISSING_SCHEMA = /^(table|keyspace) \S+ does not exist|^unconfigured table|Unknown CF /i;
 
 /** Sorts the driver's errors into those that may pass, which become `UnavailableError`, and those that will not. */
 export function explainFailure(error: unknown, server: string): unknown {

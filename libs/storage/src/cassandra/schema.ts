@@ -1,8 +1,11 @@
+import { retry } from '@tideline/commons';
+import { MissingTableError } from '../errors';
 import { type Column, type Layout, missingColumns } from '../layout';
-import { columnDefinition, type CqlColumn, createTableCql, qualifiedName, quoteName } from './cql';
+import { columnDefinition, type CqlColumn, createTableCql, qualifiedName, quoteName, quoteNames } from './cql';
 import type { CassandraSession } from './session';
 
 const DEFAULT_COPIES = 3;
+const CREATION_WAIT = { attempts: 15, firstDelayMs: 20, maxDelayMs: 1000 };
 const ROLES: Record<string, CqlColumn['role']> = {
   partition_key: 'partition',
   clustering: 'clustering',
@@ -18,7 +21,7 @@ export async function readColumns(session: CassandraSession, keyspace: string, t
     [keyspace, table],
   );
   const kinds = Object.keys(ROLES);
-  return rows
+  const columns = rows
     .toSorted((a, b) => kinds.indexOf(a.kind) - kinds.indexOf(b.kind) || a.position - b.position)
     .map((row) => ({
       name: row.column_name,
@@ -26,6 +29,16 @@ export async function readColumns(session: CassandraSession, keyspace: string, t
       role: ROLES[row.kind],
       descending: row.clustering_order === 'desc',
     }));
+  if (columns.length > 0) await untilUsable(session, qualifiedName(keyspace, table), columns);
+  return columns;
+}
+
+/** Cassandra lists a table that another process is creating some moments before it serves it. */
+async function untilUsable(session: CassandraSession, target: string, columns: readonly CqlColumn[]): Promise<void> {
+  const key = quoteNames(columns.filter(({ role }) => role === 'partition'));
+  const probe = (): Promise<unknown> => session.readSystem(`SELECT ${key} FROM ${target} WHERE token(${key}) = 0`);
+  // Any other failure is left for the table's user to meet, who may need only to write.
+  await retry(probe, { ...CREATION_WAIT, retryable: (error) => error instanceof MissingTableError }).catch(() => null);
 }
 
 export async function hasKeyspace(session: CassandraSession, keyspace: string, timeoutMs?: number): Promise<boolean> {
@@ -48,7 +61,7 @@ async function ensureKeyspace(session: CassandraSession, keyspace: string): Prom
   );
 }
 
-/** A table that is as it should be costs one read, and no change of schema. */
+/** A table that is as it should be costs two reads, and no change of schema. */
 export async function ensureTable(session: CassandraSession, keyspace: string, layout: Layout): Promise<void> {
   const target = qualifiedName(keyspace, layout.name);
   const stored = await readColumns(session, keyspace, layout.name);
@@ -59,5 +72,5 @@ export async function ensureTable(session: CassandraSession, keyspace: string, l
   // A stored type that the port lacks equals none that is wanted, which is all that the comparison asks.
   const missing = missingColumns(layout, stored as Column[]);
   if (missing.length === 0) return;
-  await session.changeSchema(`ALTER TABLE ${target} ADD (${missing.map(columnDefinition).join(', ')})`);
+  await session.changeSchema(`ALTER TABLE ${target} ADD IF NOT EXISTS (${missing.map(columnDefinition).join(', ')})`);
 }

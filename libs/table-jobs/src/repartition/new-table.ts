@@ -47,7 +47,9 @@ export async function completeTarget(session: CassandraSession, target: CqlTable
     throw new InputError(`${target.label} exists with other keys or types: drop it, or choose another name`);
   const missing = columns.filter((column) => !present.includes(column));
   if (missing.length > 0)
-    await session.changeSchema(`ALTER TABLE ${target.cql} ADD (${missing.map(columnDefinition).join(', ')})`);
+    await session.changeSchema(
+      `ALTER TABLE ${target.cql} ADD IF NOT EXISTS (${missing.map(columnDefinition).join(', ')})`,
+    );
 }
 
 /** A repair would delete rows that someone else put there. */
