@@ -13,17 +13,22 @@ const [url, devices, seconds] = process.argv.slice(2);
 const agent = new Agent({ keepAlive: true });
 let device = 0;
 
-async function time(path) {
+async function time(path, leastItems = 10) {
   const startMs = performance.now();
   const [answer] = await once(get(url + path, { agent }), 'response');
   const body = await json(answer);
-  if (!(body.items?.length >= 10)) throw new Error(`${path} answered ${JSON.stringify(body)}`);
+  if (!(body.items?.length >= leastItems)) throw new Error(`${path} answered ${JSON.stringify(body)}`);
   return performance.now() - startMs;
 }
 
 async function round() {
   device = (device + STRIDE) % Number(devices);
-  return { top: await time('/metrics/top/10'), windows: await time(`/metrics/devices/device-${device}`) };
+  return {
+    top: await time('/metrics/top/10'),
+    windows: await time(`/metrics/devices/device-${device}`),
+    // It reads no store, and so shows what the machine alone adds.
+    fields: await time('/v1/pipelines/cpu/fields', 3),
+  };
 }
 
 for (let i = 0; i < WARM_UP_ROUNDS; i++) await round();

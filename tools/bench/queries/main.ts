@@ -13,7 +13,7 @@ import { steadyWorkload } from '../stream/workload';
 
 const PER_SECOND = 50_000;
 const HISTORY_MINUTES = 6;
-const ROUTES = ['top', 'windows'] as const;
+const ROUTES = ['top', 'windows', 'fields'] as const;
 
 type Round = Record<(typeof ROUTES)[number], number>;
 

@@ -88,6 +88,8 @@ export class Sketch {
         i < this.values.length ? this.values[i] : Infinity,
         j < later.values.length ? later.values[j] : Infinity,
       );
+      // It equals nothing, so the walk would never pass it.
+      if (Number.isNaN(value)) throw new RangeError('a sketch holds a value that is no number');
       let weight = 0;
       let exposure = CENTROID;
       for (; j < later.values.length && later.values[j] === value; j++) {

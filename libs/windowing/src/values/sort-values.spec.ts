@@ -19,7 +19,7 @@ describe('sortValues', () => {
       for (const sortedLength of [0, length >> 1, Math.max(0, length - 3)]) {
         const all = Array.from({ length }, (_, i) => valueOf(i));
         const values = [...all.slice(0, sortedLength).sort(rising), ...all.slice(sortedLength)];
-        sortValues(values, sortedLength, Math.min(...all), Math.max(...all));
+        sortValues(values, sortedLength);
         expect(values).toEqual(all.sort(rising));
       }
     }

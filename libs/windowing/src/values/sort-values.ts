@@ -6,14 +6,14 @@ let space = new Float64Array(1024);
 let bucketStarts = new Int32Array(1025);
 
 /**
- * Sorts values that lie from `min` to `max`, of which the first `sortedLength` are in order already. Dealing them into
- * even buckets leaves most beside their place, in a fifth of the time that the built-in sort spends on comparisons.
+ * Sorts values of which the first `sortedLength` are in order already. Dealing them into even buckets
+ * leaves most beside their place, in a fifth of the time that the built-in sort spends on comparisons.
  */
-export function sortValues(values: number[], sortedLength: number, min: number, max: number): void {
+export function sortValues(values: number[], sortedLength: number): void {
   const { length } = values;
   if (length - sortedLength <= INSERTION_SORT_LIMIT) return void insertTail(values, sortedLength, Infinity);
   if (length > space.length) [space, bucketStarts] = [new Float64Array(length * 2), new Int32Array(length * 2 + 1)];
-  deal(values, min, max);
+  deal(values);
   if (insertTail(values, 1, MAX_MOVES * length)) return;
   const typed = space.subarray(0, length);
   typed.set(values);
@@ -22,13 +22,20 @@ export function sortValues(values: number[], sortedLength: number, min: number, 
 }
 
 /** With a range that is empty or beyond a double, all values land in the first bucket. */
-function deal(values: number[], min: number, max: number): void {
+function deal(values: number[]): void {
   const { length } = values;
   const copy = space;
   const starts = bucketStarts;
+  let min = Infinity;
+  let max = -Infinity;
+  for (let i = 0; i < length; i++) {
+    const value = (copy[i] = values[i]);
+    if (value < min) min = value;
+    if (value > max) max = value;
+  }
   const scale = (length - 1) / (max - min);
   for (let i = 0; i <= length; i++) starts[i] = 0;
-  for (let i = 0; i < length; i++) starts[((((copy[i] = values[i]) - min) * scale) | 0) + 1]++;
+  for (let i = 0; i < length; i++) starts[(((copy[i] - min) * scale) | 0) + 1]++;
   for (let i = 1; i < length; i++) starts[i] += starts[i - 1];
   for (let i = 0; i < length; i++) values[starts[((copy[i] - min) * scale) | 0]++] = copy[i];
 }

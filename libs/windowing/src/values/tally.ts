@@ -81,7 +81,7 @@ export class Tally {
   /** The values outside the sketch. They are sorted once, however many windows read them. */
   sortedValues(): readonly number[] {
     const raw = this.raw ?? [];
-    if (this.sortedLength < raw.length) sortValues(raw, this.sortedLength, this.min, this.max);
+    if (this.sortedLength < raw.length) sortValues(raw, this.sortedLength);
     this.sortedLength = raw.length;
     return raw;
   }
