@@ -58,7 +58,7 @@ services:
     resources: { requests: { cpu: 100m, memory: 256Mi }, limits: { memory: 2Gi } }
   late-event-reconciler:
     replicas: 1
-    resources: { requests: { cpu: 100m, memory: 256Mi }, limits: { memory: 1Gi } }
+    resources: { requests: { cpu: 100m, memory: 256Mi }, limits: { memory: 2Gi } }
   batch-runner:
     replicas: 1
     resources: { requests: { cpu: 50m, memory: 192Mi }, limits: { memory: 1Gi } }
