@@ -29,8 +29,10 @@ async function watchTopic(log: Log, topic: string, byEnd: Map<number, Completion
     const nowMs = performance.now();
     while (records.next()) {
       const result = JSON.parse(records.bytes.toString('utf8', records.valueStart, records.valueEnd)) as WindowResult;
+      if (result.status !== 'complete') continue;
       const completion = byEnd.get(Date.parse(result.windowEnd));
-      if (result.status === 'complete') completion?.topic.push(nowMs - completion.sentAtMs);
+      if (!completion) throw new Error(`the window to ${result.windowEnd} was complete before its time`);
+      completion.topic.push(nowMs - completion.sentAtMs);
     }
   }
 }
