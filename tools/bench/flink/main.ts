@@ -1,5 +1,5 @@
 // Tideline beside Flink and beside a consumer that only parses, on one backlog. Every output is checked.
-import { benchmark, medians, note, percentile } from '../harness/benchmark';
+import { benchmark, medians, note } from '../harness/benchmark';
 import { type Input, withInput } from '../stream/input-topic';
 import { runAggregator, runAllServices, type Usage } from '../stream/tideline-runs';
 import { standardWorkload } from '../stream/workload';
@@ -34,11 +34,9 @@ benchmark(({ scale, runs, includes }) =>
     }
     const median = new Map([...measured].map(([name, all]) => [name, medians(all as Required<Figures>[])]));
     const of = (name: string, figure: keyof Figures): number => median.get(name)?.[figure] ?? NaN;
+    const tuned = ['flink-tuned', 'flink-tuned-parallel'].filter(includes);
     const bestTuned = (figure: keyof Figures): number =>
-      percentile(
-        ['flink-tuned', 'flink-tuned-parallel'].filter(includes).map((name) => of(name, figure)),
-        0,
-      ) ?? NaN;
+      tuned.length === 0 ? NaN : Math.min(...tuned.map((name) => of(name, figure)));
     const ratios: [string, number, string][] = [
       [
         'aggregator / tuned Flink, events per CPU-second',

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { tidelineBin } from '@tideline/testing';
-import { benchmark, type BenchOptions, medians, type Report } from '../harness/benchmark';
+import { benchmark, type BenchOptions, medians, repeat, type Report } from '../harness/benchmark';
 import { type ProgramUsage } from '../harness/program';
 import { publishUnderFaults } from './faults';
 import { measure } from './measure';
@@ -23,11 +23,10 @@ async function publish(count: number, size: number): Promise<ProgramUsage> {
 /** Start-up is included on both sides. The runs take turns, so that a change in the machine's load meets them all. */
 async function speed({ scale, runs }: BenchOptions): Promise<Report[string]> {
   const count = Math.ceil(300_000 * scale);
-  const rounds: ProgramUsage[][] = [];
-  while (rounds.length < runs) {
+  const rounds = await repeat(runs, async () => {
     const bare = await measure(count, [join(__dirname, 'bare-loop.mjs'), `${count}`, IN_FLIGHT]);
-    rounds.push([bare, await publish(count, 1000), await publish(count, 10_000)]);
-  }
+    return [bare, await publish(count, 1000), await publish(count, 10_000)];
+  });
   const [bare, small, large] = [0, 1, 2].map((position) => medians(rounds.map((round) => round[position])));
   const row = (run: string, items: number, { seconds, cpuSeconds, peakMb }: ProgramUsage): Report[string][number] => ({
     run,

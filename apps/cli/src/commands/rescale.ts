@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { plural } from '@tideline/commons';
 import { integerArgument } from '../options/arguments';
 import { configOption, dataOption } from '../options/common-options';
 
@@ -17,6 +16,7 @@ export function addRescaleCommand(program: Command): void {
       const { from, to } = await withPlatform(flags, { tables: true }, (platform) => {
         return rescale(platform, namedPipeline(platform, name), flags.partitions);
       });
+      const { plural } = await import('@tideline/commons');
       process.stderr.write(
         from === to
           ? `${name} has ${plural(to, 'partition')} already\n`

@@ -1,5 +1,6 @@
 import { type Logger, messageOf } from '@tideline/commons';
 import {
+  addColumnsCql,
   type CassandraSession,
   type CassandraSettings,
   type CqlColumn,
@@ -123,8 +124,8 @@ export class CassandraStore implements ItemStore {
       const missing = wanted.filter(([name]) => !this.types.has(name));
       if (missing.length === 0) return;
       if (this.types.size + missing.length > MAX_COLUMNS) throw new ItemError(`it needs over ${MAX_COLUMNS} columns`);
-      const definitions = missing.map(([name, type]) => `${quoteName(name)} ${type}`);
-      await this.session.changeSchema(`ALTER TABLE ${this.target} ADD IF NOT EXISTS (${definitions.join(', ')})`);
+      const columns = missing.map(([name, type]) => ({ name, type, role: 'regular' as const }));
+      await this.session.changeSchema(addColumnsCql(this.target, columns));
       await this.loadColumns();
     });
     this.altering = change.catch(() => undefined);

@@ -68,8 +68,9 @@ export class AggregationTask implements Task {
     windows.work();
     const results = windows.size.unshownSeries * windows.grid.windowsPerEvent;
     const [sinceRefreshMs, sinceEventMs] = [nowMs - this.refreshedAtMs, nowMs - this.eventAtMs];
-    const facts = { results, caughtUp, sinceRefreshMs, sinceEventMs, slidesToEnd: windows.slidesToEnd };
-    if (!windows.busy && refreshIsDue({ ...facts, refreshMs: settings.refresh })) {
+    const { slidesToEnd } = windows;
+    const facts = { refreshMs: settings.refresh, results, caughtUp, sinceRefreshMs, sinceEventMs, slidesToEnd };
+    if (!windows.busy && refreshIsDue(facts)) {
       windows.showOpenWindows();
       this.refreshedAtMs = nowMs;
     }

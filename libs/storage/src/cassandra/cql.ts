@@ -19,7 +19,9 @@ export interface CqlColumn {
   descending: boolean;
 }
 
-export function columnDefinition({ name, type, role }: CqlColumn): string {
+type NewColumn = Omit<CqlColumn, 'descending'>;
+
+function columnDefinition({ name, type, role }: NewColumn): string {
   return `${quoteName(name)} ${type}${role === 'static' ? ' STATIC' : ''}`;
 }
 
@@ -32,6 +34,11 @@ export function createTableCql(target: string, columns: readonly CqlColumn[], op
   const clauses = [...(order.length > 0 ? [`CLUSTERING ORDER BY (${order.join(', ')})`] : []), ...options];
   const tail = clauses.length > 0 ? ` WITH ${clauses.join(' AND ')}` : '';
   return `CREATE TABLE IF NOT EXISTS ${target} (${columns.map(columnDefinition).join(', ')}, PRIMARY KEY (${key}))${tail}`;
+}
+
+/** Another process may be adding the same columns. */
+export function addColumnsCql(target: string, columns: readonly NewColumn[]): string {
+  return `ALTER TABLE ${target} ADD IF NOT EXISTS (${columns.map(columnDefinition).join(', ')})`;
 }
 
 /** Binds the columns, then the write time, then the time to live. */

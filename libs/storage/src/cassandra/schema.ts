@@ -1,7 +1,7 @@
 import { retry } from '@tideline/commons';
 import { MissingTableError } from '../errors';
 import { type Column, type Layout, missingColumns } from '../layout';
-import { columnDefinition, type CqlColumn, createTableCql, qualifiedName, quoteName, quoteNames } from './cql';
+import { addColumnsCql, type CqlColumn, createTableCql, qualifiedName, quoteName, quoteNames } from './cql';
 import type { CassandraSession } from './session';
 
 const DEFAULT_COPIES = 3;
@@ -72,5 +72,5 @@ export async function ensureTable(session: CassandraSession, keyspace: string, l
   // A stored type that the port lacks equals none that is wanted, which is all that the comparison asks.
   const missing = missingColumns(layout, stored as Column[]);
   if (missing.length === 0) return;
-  await session.changeSchema(`ALTER TABLE ${target} ADD IF NOT EXISTS (${missing.map(columnDefinition).join(', ')})`);
+  await session.changeSchema(addColumnsCql(target, missing));
 }

@@ -1,11 +1,5 @@
 import { InputError } from '@tideline/commons';
-import {
-  type CassandraSession,
-  columnDefinition,
-  type CqlColumn,
-  createTableCql,
-  qualifiedName,
-} from '@tideline/storage';
+import { addColumnsCql, type CassandraSession, type CqlColumn, createTableCql, qualifiedName } from '@tideline/storage';
 import { type CqlTable, isKey, type TableName } from '../scanning/cql-table';
 
 const KEPT_OPTIONS = ['default_time_to_live', 'gc_grace_seconds', 'compaction', 'compression', 'caching', 'comment'];
@@ -46,10 +40,7 @@ export async function completeTarget(session: CassandraSession, target: CqlTable
   if (describe(present) !== describe(stored))
     throw new InputError(`${target.label} exists with other keys or types: drop it, or choose another name`);
   const missing = columns.filter((column) => !present.includes(column));
-  if (missing.length > 0)
-    await session.changeSchema(
-      `ALTER TABLE ${target.cql} ADD IF NOT EXISTS (${missing.map(columnDefinition).join(', ')})`,
-    );
+  if (missing.length > 0) await session.changeSchema(addColumnsCql(target.cql, missing));
 }
 
 /** A repair would delete rows that someone else put there. */
