@@ -4,12 +4,16 @@ import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
+const TESTS = ['**/*.spec.ts', '{apps,libs}/**/test/**/*.ts', 'e2e/**/*.ts'];
+
 const layers = (...names) => names.map((name) => `layer:${name}`);
-const libraries = ['pure', 'base', 'port', 'domain'];
+const core = ['pure', 'platform', 'core'];
+const general = [...core, 'runtime', 'feature'];
+const withoutNest = { bannedExternalImports: ['@nestjs/*'] };
 
 /** Who may import whom. Services never import each other: the command line alone composes them. */
 const boundaries = (forTests) => {
-  const extra = forTests ? ['base', 'testing'] : [];
+  const extra = forTests ? ['platform', 'runtime', 'testing'] : [];
   const allow = (layer, names) => ({
     sourceTag: `layer:${layer}`,
     onlyDependOnLibsWithTags: layers(...names, ...extra),
@@ -19,12 +23,14 @@ const boundaries = (forTests) => {
     {
       depConstraints: [
         { ...allow('pure', ['pure']), ...(forTests ? {} : { allowedExternalImports: ['tdigest'] }) },
-        allow('base', ['pure', 'base']),
-        allow('port', ['pure', 'base']),
-        allow('domain', libraries),
-        allow('service', libraries),
-        allow('testing', [...libraries, 'testing']),
-        allow('cli', [...libraries, 'service']),
+        { ...allow('platform', ['platform']), ...withoutNest },
+        { ...allow('core', core), ...withoutNest },
+        allow('runtime', core),
+        allow('feature', general),
+        allow('domain', general),
+        allow('service', general),
+        allow('testing', [...general, 'testing']),
+        allow('cli', [...general, 'domain', 'service']),
       ],
       // Specs import the testing library, which imports the libraries that they test.
       ignoredCircularDependencies: [['testing', '*']],
@@ -52,11 +58,11 @@ export default ts.config(
   },
   {
     files: ['**/*.ts', '**/*.tsx'],
-    ignores: ['**/*.spec.ts'],
+    ignores: TESTS,
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   {
-    files: ['**/*.spec.ts'],
+    files: TESTS,
     languageOptions: { globals: globals.jest },
     rules: { '@nx/enforce-module-boundaries': boundaries(true), '@typescript-eslint/no-non-null-assertion': 'off' },
   },

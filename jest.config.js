@@ -13,7 +13,7 @@ const ESM_PACKAGES = [
 
 const shared = {
   testEnvironment: 'node',
-  roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/tools'],
+  roots: ['<rootDir>/apps', '<rootDir>/e2e', '<rootDir>/libs', '<rootDir>/tools'],
   transform: {
     '\\.(ts|m?js)$': [
       '@swc/jest',

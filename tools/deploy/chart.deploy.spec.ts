@@ -1,4 +1,4 @@
-import { parseConfig } from '@tideline/commons';
+import { parseConfig } from '@tideline/config';
 import { CHART } from './generate/files';
 import { FULL_VALUES, OPERATORS } from './harness/full-values';
 import { type Manifest, named, ofKind, podOf, render } from './harness/manifests';

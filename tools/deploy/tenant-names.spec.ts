@@ -1,4 +1,5 @@
-import { configSchema, groupName, keyspaceName, pipelineTopics, tenantTopics } from '@tideline/commons';
+import { groupName, keyspaceName, pipelineTopics, tenantTopics } from '@tideline/commons';
+import { configSchema } from '@tideline/config';
 
 /** Every text of up to four of the characters that could matter, and names that imitate a suffix. */
 const grow = (texts: string[]) => texts.flatMap((text) => [...'aA1-._'].map((character) => text + character));

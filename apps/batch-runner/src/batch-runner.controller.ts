@@ -1,6 +1,7 @@
 import { Controller, Inject } from '@nestjs/common';
 import { Payload } from '@nestjs/microservices';
-import { type Assignment, OnAssignment, type Task } from '@tideline/messaging';
+import type { Assignment, Task } from '@tideline/messaging';
+import { OnAssignment } from '@tideline/service';
 import { FORWARD, JUDGE_RESULTS, RUN_WORKFLOWS } from './stages';
 import { TaskFactory } from './task-factory';
 

@@ -1,8 +1,8 @@
-import { parseConfig, withDemoAlert } from '@tideline/commons';
+import { parseConfig, withDemoAlert } from '@tideline/config';
 import { compilePipelines } from '@tideline/pipelines';
-import { stagesOf } from './stages';
 import { planOf } from './plan';
 import { Webhook } from './runs/webhook';
+import { stagesOf } from './stages';
 
 function groupsOf(config: ReturnType<typeof parseConfig>): string[] {
   return stagesOf('t', planOf({ config, pipelines: compilePipelines(config) })).map(({ group }) => group);

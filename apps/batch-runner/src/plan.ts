@@ -1,14 +1,9 @@
-import {
-  type Config,
-  configError,
-  type ExternalServiceSettings,
-  InputError,
-  type ReportSettings,
-} from '@tideline/commons';
+import { InputError } from '@tideline/commons';
+import { type Config, configError, type ExternalServiceSettings, type ReportSettings } from '@tideline/config';
 import type { Pipeline } from '@tideline/pipelines';
 import { declaredReports, pipelineSetting, type ReportOptions, resolveReport, Schedule } from '@tideline/reports';
 import type { Platform } from '@tideline/service';
-import { type ForwardingRoute, forwardingRoute } from '@tideline/workflows';
+import { forwardingRoute, type ForwardingRoute } from '@tideline/workflows';
 import { Rule } from './rules/rule';
 
 type Tenant = Pick<Platform, 'config' | 'pipelines'>;

@@ -1,5 +1,5 @@
 import { groupName, tenantTopics } from '@tideline/commons';
-import type { RoutedStage } from '@tideline/service';
+import type { RoutedStage } from '@tideline/messaging';
 import type { Plan } from './plan';
 
 export const JUDGE_RESULTS = 'judge-results';

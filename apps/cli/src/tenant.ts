@@ -1,9 +1,10 @@
-import { createLogger, loadConfig, withDemoAlert } from '@tideline/commons';
+import { createLogger } from '@tideline/commons';
+import { loadConfig, withDemoAlert } from '@tideline/config';
 import { compilePipelines, findPipeline, type Pipeline } from '@tideline/pipelines';
 import type { Platform } from '@tideline/service';
-// eslint-disable-next-line @nx/enforce-module-boundaries -- this entry point loads none of the service
 import { taxiCode } from '@tideline/taxi-analytics/code';
 import { DEFAULT_DATA_DIR } from './options/common-options';
+// eslint-disable-next-line @nx/enforce-module-boundaries -- this entry point loads none of the service
 
 export type Tenant = Pick<Platform, 'config' | 'pipelines'>;
 

@@ -11,3 +11,4 @@ export * from './aws/local-dynamodb';
 export * from './kafka-proxy';
 export * from './log-fixture';
 export * from './stored-answers';
+export * from './test-receiver';

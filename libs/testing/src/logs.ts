@@ -1,5 +1,6 @@
 import { createLogger, type Logger } from '@tideline/commons';
-import { createLog, type Log } from '@tideline/messaging';
+import type { Log } from '@tideline/messaging';
+import { createLog } from '@tideline/service/log';
 import { describeIf, eventually, hasServers, serverEnv } from './servers';
 
 export interface LogBackend {

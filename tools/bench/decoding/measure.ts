@@ -1,4 +1,5 @@
-import { parseConfig, seededRandom } from '@tideline/commons';
+import { seededRandom } from '@tideline/commons';
+import { parseConfig } from '@tideline/config';
 import { traffic, tripSource } from '@tideline/event-generator';
 import { compilePipelines, type Pipeline, RejectionWriter } from '@tideline/pipelines';
 import { taxiCode } from '@tideline/taxi-analytics/code';

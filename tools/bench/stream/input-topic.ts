@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { silentLogger } from '@tideline/commons';
-import { createLog, type Log } from '@tideline/messaging';
+import type { Log } from '@tideline/messaging';
+import { createLog } from '@tideline/service/log';
 import { dropKafkaTenant, serverEnv, uniqueTenant } from '@tideline/testing';
 import { compact, keyOf, type Spelling, valueOf, type Workload } from './workload';
 

@@ -1,4 +1,5 @@
-import { loadConfig, mapConcurrently, pipelineTopics, silentLogger } from '@tideline/commons';
+import { mapConcurrently, pipelineTopics, silentLogger } from '@tideline/commons';
+import { loadConfig } from '@tideline/config';
 import type { Log } from '@tideline/messaging';
 import { compilePipelines } from '@tideline/pipelines';
 import { parseStatus, type TaskStatus, WindowStore } from '@tideline/results';

@@ -1,4 +1,4 @@
-import { parseConfig } from '@tideline/commons';
+import { parseConfig } from '@tideline/config';
 import type { Row, Table, Tables } from '@tideline/storage';
 import { declareTable } from '@tideline/tenant-tables';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { loadConfig } from '@tideline/commons';
+import { loadConfig } from '@tideline/config';
 import { parse } from 'yaml';
 import { CHART, generatedFiles } from './files';
 

@@ -1,4 +1,4 @@
-import { BUILT_IN_PIPELINES, type chartSettings, configSchema } from '@tideline/commons';
+import { BUILT_IN_PIPELINES, type chartSettings, configSchema } from '@tideline/config';
 import { z } from 'zod';
 import { chartValues } from './chart-values';
 

@@ -1,4 +1,4 @@
-import { BUILT_IN_PIPELINES, chartSettings } from '@tideline/commons';
+import { BUILT_IN_PIPELINES, chartSettings } from '@tideline/config';
 import { stringify } from 'yaml';
 import { code, page, prose, table } from './markdown';
 import { describe, type Member, membersOf, type Schema } from './schema-rows';

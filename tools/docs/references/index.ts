@@ -1,12 +1,12 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseConfig, silentLogger } from '@tideline/commons';
+import { silentLogger } from '@tideline/commons';
+import { configJsonSchema, parseConfig } from '@tideline/config';
 import { compilePipelines } from '@tideline/pipelines';
 import { closePlatform, openPlatform } from '@tideline/service';
 import { taxiCode } from '@tideline/taxi-analytics/code';
 import { loadServices, PLATFORM_SERVICE_NAMES } from '../../../apps/cli/src/hosting/services';
-import { configJsonSchema } from '../../../apps/cli/src/init/config-schema';
 import { createProgram } from '../../../apps/cli/src/program';
 import { commandLinePage } from './command-line';
 import { configurationPage } from './configuration';

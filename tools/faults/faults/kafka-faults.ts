@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { topicConfig } from '@tideline/messaging';
+import { topicConfig } from '@tideline/kafka';
 import { readTopic } from '@tideline/testing';
-import { ConfigResourceTypes, Kafka, logLevel, type Admin, type ITopicMetadata } from 'kafkajs';
+import { type Admin, ConfigResourceTypes, type ITopicMetadata, Kafka, logLevel } from 'kafkajs';
 import { until } from '../rig/patience';
 import type { Fault, Rig } from '../rig/rig';
 import type { WorkerName } from '../rig/worker';

@@ -1,5 +1,4 @@
-import { type LocalService, serveOnLoopback } from '@tideline/testing';
-import { TestReceiver } from '../tasks/test-receiver';
+import { type LocalService, serveOnLoopback, TestReceiver } from '@tideline/testing';
 import type { Outcome } from './batch';
 import { ServiceCaller } from './service-caller';
 

@@ -1,4 +1,5 @@
-import { type AlertSettings, InputError, messageOf } from '@tideline/commons';
+import { InputError, messageOf } from '@tideline/commons';
+import type { AlertSettings } from '@tideline/config';
 import { compileCondition, type FieldType, type Pipeline } from '@tideline/pipelines';
 import { type Alert, runId } from '@tideline/workflows';
 import type { Timing } from './episodes';

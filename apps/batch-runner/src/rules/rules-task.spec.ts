@@ -1,8 +1,8 @@
-import { parseConfig } from '@tideline/commons';
+import { parseConfig } from '@tideline/config';
 import { type Assignment, BatchWriter, cursorOver } from '@tideline/messaging';
 import { compilePipelines } from '@tideline/pipelines';
+import { TestState } from '../../test/test-state';
 import { planOf } from '../plan';
-import { TestState } from '../tasks/test-state';
 import type { Rule } from './rule';
 import { RuleMemory } from './rule-memory';
 import { RulesTask } from './rules-task';

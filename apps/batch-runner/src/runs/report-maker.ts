@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type ObjectStore, openObjectStore } from '@tideline/bulk';
-import { InputError, type ReportFormat } from '@tideline/commons';
+import { InputError } from '@tideline/commons';
+import type { ReportFormat } from '@tideline/config';
 import { MEDIA_TYPES, type Report, resolveReport, runReport, writeReport } from '@tideline/reports';
 import { pipelineGroups, WindowStore } from '@tideline/results';
 import type { Platform } from '@tideline/service';

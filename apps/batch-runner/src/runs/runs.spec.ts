@@ -1,11 +1,12 @@
 import { setImmediate as letJobsRun } from 'node:timers/promises';
-import { InputError, parseConfig, silentLogger, UnavailableError } from '@tideline/commons';
+import { InputError, silentLogger, UnavailableError } from '@tideline/commons';
+import { parseConfig } from '@tideline/config';
 import type { RecordSink } from '@tideline/messaging';
 import { Schedule } from '@tideline/reports';
 import { RefusedError } from '@tideline/rest-client';
 import { openTestTables, type TestTables } from '@tideline/testing';
 import { migrateWorkflowTables, runId, RunStore, type StoredReport, timeOfRunId } from '@tideline/workflows';
-import { TestState } from '../tasks/test-state';
+import { TestState } from '../../test/test-state';
 import { MAX_ATTEMPTS, newRun } from './run-state';
 import { Runs } from './runs';
 import { Scheduler } from './scheduler';

@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto';
-import { InputError, type WebhookSettings } from '@tideline/commons';
+import { InputError } from '@tideline/commons';
+import type { WebhookSettings } from '@tideline/config';
 import { RestClient } from '@tideline/rest-client';
 import { secretFrom } from '../tasks/secrets';
 

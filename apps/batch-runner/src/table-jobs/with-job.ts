@@ -1,4 +1,5 @@
-import { createLogger, InputError, keyspaceName, loadConfig, parseShard } from '@tideline/commons';
+import { createLogger, InputError, keyspaceName, parseShard } from '@tideline/commons';
+import { loadConfig } from '@tideline/config';
 import {
   type CassandraSession,
   cassandraSettings,

@@ -1,4 +1,5 @@
-import { InputError, loadConfig, parseDurationMs, pipelineTopics, Progress } from '@tideline/commons';
+import { InputError, parseDurationMs, pipelineTopics, Progress } from '@tideline/commons';
+import { loadConfig } from '@tideline/config';
 import {
   type EventSink,
   type Fault,

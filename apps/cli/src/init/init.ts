@@ -1,17 +1,19 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { BUILT_IN_PIPELINES, InputError, parseConfig } from '@tideline/commons';
-import { fileSource, readEvents, sampleColumns, type Source } from '@tideline/files';
-import { compilePipelines, findPipeline, type Pipeline } from '@tideline/pipelines';
-import { parse as parseYaml } from 'yaml';
+import { InputError } from '@tideline/commons';
+import { BUILT_IN_PIPELINES, configJsonSchema } from '@tideline/config';
+import {
+  compileDraft,
+  type Draft,
+  exampleDraft,
+  fileSource,
+  inferDraft,
+  renderConfig,
+  type Source,
+} from '@tideline/files';
 import type { InitFlags } from '../commands/init';
-import { configJsonSchema } from './config-schema';
-import { type Draft, draftFor, exampleDraft, windowFor } from './draft';
-import { inferFields } from './infer-fields';
-import { renderConfig } from './render-config';
 
 const SCHEMA_FILE = 'tideline.schema.json';
-const TRIAL_EVENTS = 2000;
 const RESERVED_NAMES = [...Object.keys(BUILT_IN_PIPELINES), 'errors', 'alerts'];
 
 export async function init(samplePath: string | undefined, flags: InitFlags): Promise<void> {
@@ -20,8 +22,9 @@ export async function init(samplePath: string | undefined, flags: InitFlags): Pr
     throw new InputError(`${output} is already there; replace it with --force, or name another file with --output`);
   }
   if (name !== undefined && RESERVED_NAMES.includes(name)) throw new InputError(`the name "${name}" is taken`);
-  const draft = samplePath === undefined ? exampleDraft(name ?? 'sensors') : await inferDraft(samplePath, flags);
-  compile(draft);
+  const draft =
+    samplePath === undefined ? exampleDraft(name ?? 'sensors') : await draftFrom(fileSource(samplePath), flags);
+  compileDraft(draft);
   if (output === '-') return void process.stdout.write(renderConfig(draft));
 
   const schemaPath = join(dirname(output), SCHEMA_FILE);
@@ -39,35 +42,10 @@ export async function init(samplePath: string | undefined, flags: InitFlags): Pr
   );
 }
 
-async function inferDraft(path: string, flags: InitFlags): Promise<Draft> {
-  const source = fileSource(path);
-  const fields = inferFields(await sampleColumns(source, flags));
-  const draft = { ...draftFor(flags.name ?? nameFor(source), fields), dateOrder: flags.dateOrder };
-  // A pipe cannot be read a second time.
-  return source.path === undefined ? draft : { ...draft, window: windowFor(await trial(draft, source, flags)) };
-}
-
-/** Reads the sample's start as `run` would, so that a file which `run` refuses is refused now. */
-async function trial(draft: Draft, source: Source, flags: InitFlags): Promise<Iterable<number[]>> {
-  const pipeline = compile(draft);
-  const decoder = pipeline.createDecoder();
-  const timesByKey = new Map<string | null, number[]>();
-  let events = 0;
-  for await (const batch of readEvents(source, pipeline.settings, flags)) {
-    for (let index = 0; index < batch.lines.length && events < TRIAL_EVENTS; index++, events++) {
-      if (batch.decode(index, decoder, Date.now()) !== 'accepted') continue;
-      const times = timesByKey.get(decoder.event.key) ?? [];
-      times.push(decoder.event.timeMs);
-      timesByKey.set(decoder.event.key, times);
-    }
-    if (events === TRIAL_EVENTS) break;
-  }
-  if (timesByKey.size === 0) process.stderr.write(`note: the first rows would all be rejected: ${decoder.reason}\n`);
-  return timesByKey.values();
-}
-
-function compile(draft: Draft): Pipeline {
-  return findPipeline(compilePipelines(parseConfig(parseYaml(renderConfig(draft)))), draft.name);
+function draftFrom(source: Source, flags: InitFlags): Promise<Draft> {
+  return inferDraft(flags.name ?? nameFor(source), source, flags, (notice) =>
+    process.stderr.write(`note: ${notice}\n`),
+  );
 }
 
 function nameFor({ path = '' }: Source): string {

@@ -1,7 +1,7 @@
+import { PaneSorter } from '@tideline/files';
 import { type Content, type ReportRequest, TRIP_COLUMNS, tripsContent, TripTotals } from '@tideline/reports';
 import { IdentitySet, newEvent, type WindowingSpec } from '@tideline/windowing';
 import { type InputFiles, requireGoodRow } from '../reading/input-files';
-import { PaneSorter } from '../run/pane-sorter';
 
 const HOUR_MS = 3_600_000;
 

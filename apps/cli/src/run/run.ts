@@ -1,7 +1,7 @@
+import { computeWindows } from '@tideline/files';
 import type { FileFlags } from '../options/file-options';
 import { InputFiles, requireGoodRow } from '../reading/input-files';
 import { loadTenant, namedPipeline } from '../tenant';
-import { computeWindows } from './compute-windows';
 
 export async function run(name: string, paths: string[], flags: FileFlags & { config?: string }): Promise<void> {
   const pipeline = namedPipeline(loadTenant(flags.config), name);

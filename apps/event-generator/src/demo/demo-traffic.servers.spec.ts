@@ -1,4 +1,5 @@
-import { parseConfig, silentLogger } from '@tideline/commons';
+import { silentLogger } from '@tideline/commons';
+import { parseConfig } from '@tideline/config';
 import { compilePipelines } from '@tideline/pipelines';
 import {
   describeOnEachLog,

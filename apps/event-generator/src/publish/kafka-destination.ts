@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { InputError, type Logger, type Shard, UnavailableError } from '@tideline/commons';
-import type { AtomicWriter, Log, LogRecord } from '@tideline/messaging';
+import type { AtomicWriter } from '@tideline/kafka';
+import type { Log, LogRecord } from '@tideline/messaging';
 import { type Destination, MANIFEST_NAME, PLAN_NAME } from './destination';
 import type { PartBuffer } from './part-buffer';
 
@@ -28,7 +29,10 @@ export class KafkaDestination implements Destination {
   static async open(topic: string, shard: Shard, env: NodeJS.ProcessEnv, logger: Logger): Promise<Destination> {
     if (!/^[\w.-]{1,200}$/.test(topic)) throw new InputError(`"${topic}" cannot name a Kafka topic`);
     if (!env.KAFKA_BROKERS) throw new InputError(`kafka:${topic} needs KAFKA_BROKERS`);
-    const { createLog, openAtomicWriter } = await import('@tideline/messaging');
+    const [{ createLog }, { openAtomicWriter }] = await Promise.all([
+      import('@tideline/service/log'),
+      import('@tideline/kafka'),
+    ]);
     const log = createLog({ env, dataDir: '', logger });
     try {
       await log.ensureTopics([

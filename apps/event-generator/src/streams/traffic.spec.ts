@@ -1,4 +1,4 @@
-import { parseConfig } from '@tideline/commons';
+import { parseConfig } from '@tideline/config';
 import { compilePipelines } from '@tideline/pipelines';
 import { deviceSource } from './devices';
 import { type Fault, FAULTS, type GeneratedEvent, traffic } from './traffic';

@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { parseConfig, silentLogger, UnavailableError } from '@tideline/commons';
+import { silentLogger, UnavailableError } from '@tideline/commons';
+import { parseConfig } from '@tideline/config';
 import { type Log, partitionOf } from '@tideline/messaging';
 import { compilePipelines } from '@tideline/pipelines';
 import { loadApi, type Platform } from '@tideline/service';

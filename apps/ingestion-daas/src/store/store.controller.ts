@@ -1,8 +1,8 @@
 import { Controller, Inject } from '@nestjs/common';
 import { Payload } from '@nestjs/microservices';
 import { pipelineOf } from '@tideline/engine';
-import { type Assignment, OnAssignment, type Task } from '@tideline/messaging';
-import { PLATFORM, type Platform } from '@tideline/service';
+import type { Assignment, Task } from '@tideline/messaging';
+import { OnAssignment, type Platform, PLATFORM } from '@tideline/service';
 import { RejectionsTask } from './rejections-task';
 import { ResultsTask } from './results-task';
 

@@ -1,4 +1,4 @@
-import { configError } from '@tideline/commons';
+import { configError } from '@tideline/config';
 import type { Platform } from '@tideline/service';
 import { declareRowTable, declareTable, type TenantTable } from '@tideline/tenant-tables';
 

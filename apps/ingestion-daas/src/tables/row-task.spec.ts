@@ -1,6 +1,7 @@
 import { silentLogger } from '@tideline/commons';
 import { BatchWriter, cursorOver } from '@tideline/messaging';
-import { declareRowTable, migrateTenantTables, type RowTable, scanRows, TenantTables } from '@tideline/tenant-tables';
+import type { RowTable } from '@tideline/pipelines';
+import { declareRowTable, migrateTenantTables, scanRows, TenantTables } from '@tideline/tenant-tables';
 import { openTestTables, type TestTables } from '@tideline/testing';
 import { RowTask } from './row-task';
 

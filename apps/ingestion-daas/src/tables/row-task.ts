@@ -1,7 +1,8 @@
 import { type Logger, messageOf, retry } from '@tideline/commons';
 import type { RecordCursor, Task } from '@tideline/messaging';
+import type { RowTable } from '@tideline/pipelines';
 import { type ColumnType, fitsType, MAX_TTL_SECONDS, type Row, type Write } from '@tideline/storage';
-import { ROW_ID, type RowTable, type TenantTables } from '@tideline/tenant-tables';
+import { ROW_ID, type TenantTables } from '@tideline/tenant-tables';
 
 const ROWS_PER_WRITE = 10_000;
 /** Versions fall as append times rise, so the first arrival of a row wins. They stay below the clock's. */

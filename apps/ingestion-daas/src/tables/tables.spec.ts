@@ -1,5 +1,6 @@
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { parseConfig, silentLogger } from '@tideline/commons';
+import { silentLogger } from '@tideline/commons';
+import { parseConfig } from '@tideline/config';
 import { type List, loadApi, type Platform } from '@tideline/service';
 import { eventually, openTestTables, type TestTables } from '@tideline/testing';
 import { tablesFeature } from './index';

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import type { ReportFormat } from '@tideline/commons';
+import type { ReportFormat } from '@tideline/config';
 import { MEDIA_TYPES, PAGE_POLICY } from '@tideline/reports';
 import type { FastifyReply } from 'fastify';
 

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { parseConfig, seededRandom } from '@tideline/commons';
+import { seededRandom } from '@tideline/commons';
+import { parseConfig } from '@tideline/config';
 import { compilePipelines, type EventDecoder } from '@tideline/pipelines';
 import { describeWithReference, referencePath, taxiCsvRecords, taxiOracle } from '@tideline/testing';
 import { taxiCode } from './taxi-code';

@@ -1,5 +1,4 @@
-import { type CodeContext, type FieldValues, identityOf } from '@tideline/pipelines';
-import type { RowTable } from '@tideline/tenant-tables';
+import { type CodeContext, type FieldValues, identityOf, type RowTable } from '@tideline/pipelines';
 
 const FIELD_COLUMNS: RowTable['columns'] = {
   vendorid: 'bigint',

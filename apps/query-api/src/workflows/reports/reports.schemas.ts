@@ -1,4 +1,4 @@
-import { MAX_REPORT_KEYS, REPORT_FORMATS, REPORT_KINDS } from '@tideline/commons';
+import { MAX_REPORT_KEYS, REPORT_FORMATS, REPORT_KINDS } from '@tideline/config';
 import { z } from 'zod';
 
 const edge = (description: string): z.ZodOptional<z.ZodString> =>

@@ -1,0 +1,13 @@
+export { type EventBatch, textOf } from './batches';
+export { TooLargeError } from './bytes/decompress';
+export * from './options';
+export * from './read-events';
+export * from './scratch-file';
+export { bufferSource, fileSource, type Source } from './source';
+export * from './sample';
+export { looksLikeNumber } from './values/numbers';
+export { type Draft, exampleDraft } from './inference/draft';
+export * from './inference/infer-draft';
+export * from './inference/render-config';
+export { computeWindows } from './windows/compute-windows';
+export { PaneSorter } from './windows/pane-sorter';

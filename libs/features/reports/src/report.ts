@@ -1,0 +1,55 @@
+import type { ReportKind } from '@tideline/config';
+
+export type Value = string | number | null;
+export type Row = Record<string, Value>;
+
+/** `time` marks an ISO 8601 instant, and `%` a share from 0 to 100. */
+export type Unit = 'km' | 'km/h' | '$' | '$/day' | '%' | 'time';
+
+export interface Column {
+  name: string;
+  label: string;
+  unit?: Unit;
+}
+
+export interface Figure extends Column {
+  value: Value;
+}
+
+/** `x` and `y` name columns. The `x` of a line is a time or a date. */
+export interface Chart {
+  type: 'bar' | 'line';
+  x: string;
+  y: string[];
+}
+
+export interface Section {
+  name: string;
+  title: string;
+  note?: string;
+  /** The first names the row. */
+  columns: Column[];
+  chart?: Chart;
+  /** Rows that are read from the store as they are written out can be walked only once. */
+  rows: Iterable<Row> | AsyncIterable<Row>;
+}
+
+export interface Content {
+  title: string;
+  figures: Figure[];
+  sections: Section[];
+}
+
+/** What every format is written from. */
+export interface Report extends Content {
+  name: string;
+  kind: ReportKind;
+  /** The alert that it was made for, in words. */
+  cause: string | null;
+  pipeline: string;
+  key: string | null;
+  timezone: string;
+  from: string | null;
+  to: string | null;
+  generatedAt: string;
+}

@@ -1,0 +1,81 @@
+import { readFileSync } from 'node:fs';
+import { InputError, isObject, messageOf } from '@tideline/commons';
+import { parse as parseYaml } from 'yaml';
+import type { z } from 'zod';
+import { BUILT_IN_PIPELINES } from './built-in-pipelines';
+import { type Config, configSchema } from './config';
+
+type Mapping = Record<string, unknown>;
+
+/** Reads the file that `path` or `TIDELINE_CONFIG` names. With neither, everything has its default. */
+export function loadConfig(path?: string, env: NodeJS.ProcessEnv = process.env): Config {
+  const file = path ?? env.TIDELINE_CONFIG;
+  if (!file) return parseConfig({});
+  try {
+    return parseConfig(parseYaml(readFileSync(file, 'utf8')) ?? {});
+  } catch (error) {
+    throw new InputError(`${file}: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+/** Checks a configuration's shape, and names the path of every mistake. */
+export function parseConfig(input: unknown): Config {
+  const parsed = configSchema.safeParse(withBuiltIns(input));
+  if (parsed.success) return parsed.data;
+  throw configError(parsed.error.issues.flatMap((issue) => describeIssue(issue, [])));
+}
+
+/** Each mistake reads `path: what is wrong`. */
+export function configError(mistakes: readonly string[]): InputError {
+  return new InputError(`wrong configuration\n${mistakes.map((mistake) => `  ${mistake}`).join('\n')}`);
+}
+
+function withBuiltIns(input: unknown): unknown {
+  if (!isObject(input)) return input;
+  const declared = input.pipelines ?? {};
+  if (!isObject(declared)) return input;
+  const pipelines = { ...declared };
+  for (const [name, builtIn] of Object.entries(BUILT_IN_PIPELINES)) {
+    const overrides = declared[name] ?? {};
+    pipelines[name] = isObject(overrides) ? overrideBuiltIn(builtIn, overrides) : overrides;
+  }
+  return { ...input, pipelines };
+}
+
+function overrideBuiltIn(builtIn: Mapping, overrides: Mapping): unknown {
+  return merge(withFieldsSpelledOut(builtIn), withFieldsSpelledOut(overrides));
+}
+
+/** `field: string` is short for a required field of that type, and must merge as that does. */
+function withFieldsSpelledOut(pipeline: Mapping): Mapping {
+  if (!isObject(pipeline.fields)) return pipeline;
+  const fields = Object.entries(pipeline.fields).map(([name, field]) => {
+    return [name, typeof field === 'string' ? { type: field, optional: false } : field];
+  });
+  return { ...pipeline, fields: Object.fromEntries(fields) };
+}
+
+/** Mappings merge key by key, anything else replaces, and null takes a key away. */
+function merge(base: unknown, override: unknown): unknown {
+  if (!isObject(base) || !isObject(override)) return override;
+  const merged = new Map(Object.entries(base));
+  for (const [key, value] of Object.entries(override)) {
+    if (value === null) merged.delete(key);
+    else merged.set(key, merge(merged.get(key), value));
+  }
+  return Object.fromEntries(merged);
+}
+
+function describeIssue(issue: z.core.$ZodIssue, parent: readonly PropertyKey[]): string[] {
+  const path = [...parent, ...issue.path];
+  const at = (...more: string[]): string => [...path, ...more].map(String).join('.') || 'the top level';
+  if (issue.code === 'unrecognized_keys') return issue.keys.map((key) => `${at(key)}: there is no such setting`);
+  if (issue.code === 'invalid_key') return issue.issues.map((inner) => `${at()}: ${inner.message}`);
+  if (issue.code === 'invalid_union') {
+    // The form that the user meant is the one whose mistakes lie inside it.
+    const meant = issue.errors.find((form) => form.some((e) => e.path.length > 0 || e.code === 'unrecognized_keys'));
+    const issues = meant ?? (issue.message === 'Invalid input' ? issue.errors[0] : undefined);
+    if (issues) return issues.flatMap((inner) => describeIssue(inner, path));
+  }
+  return [`${at()}: ${issue.message}`];
+}

@@ -1,0 +1,3 @@
+export * from './atomic-writer';
+export * from './kafka-opener';
+export * from './topic-config';

@@ -1,0 +1,42 @@
+import type { Write } from '@tideline/messaging/backend';
+import type { Cluster } from './client/cluster';
+import { Connections } from './client/connections';
+import { Producer } from './producer';
+
+/** A broker forgets a producer that has been quiet, so after a pause a new one is safer. */
+const RENEW_AFTER_IDLE_MS = 600_000;
+
+/** Appends to one topic outside any transaction. */
+export class TopicProducer {
+  private readonly connections: Connections;
+  private idle: { producer: Producer; sinceMs: number } | null = null;
+
+  constructor(private readonly cluster: Cluster) {
+    this.connections = new Connections(cluster.settings, cluster.signal);
+  }
+
+  async send(writes: readonly Write[], deadlineMs: number): Promise<void> {
+    const { idle } = this;
+    // It is put back only after a success.
+    this.idle = null;
+    const producer =
+      idle && Date.now() - idle.sinceMs < RENEW_AFTER_IDLE_MS ? idle.producer : await this.create(deadlineMs);
+    await producer.send(writes, deadlineMs);
+    this.idle = { producer, sinceMs: Date.now() };
+  }
+
+  private async create(deadlineMs: number): Promise<Producer> {
+    const { cluster } = this;
+    const request = { transactionalId: null, transactionTimeout: 0 };
+    const { producerId, producerEpoch } = await cluster.persist(
+      cluster.signal,
+      () => cluster.askAny('a new producer', (broker) => broker.initProducerId(request)),
+      deadlineMs,
+    );
+    return new Producer(cluster, this.connections, {
+      transactionalId: null,
+      producerId: Number(producerId),
+      producerEpoch,
+    });
+  }
+}

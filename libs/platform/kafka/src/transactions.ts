@@ -1,0 +1,102 @@
+import { UnavailableError } from '@tideline/commons';
+import type { InputOffset, Write } from '@tideline/messaging/backend';
+import type { default as Broker, Transaction } from 'kafkajs/src/broker/index.js';
+import type { Cluster } from './client/cluster';
+import { Connections } from './client/connections';
+import { ConnectionLostError } from './client/kafka-errors';
+import { offsetsByTopic } from './offsets';
+import { Producer } from './producer';
+
+/** After this the broker aborts a transaction whose writer died and was not replaced, and readers go on. */
+const TRANSACTION_TIMEOUT_MS = 45_000;
+
+/** The input offsets that a task commits with its writes. */
+export interface Consumed {
+  groupId: string;
+  partition: number;
+  offsets: readonly InputOffset[];
+}
+
+/**
+ * The transactions of one transactional id. An id belongs to a piece of work, not to a process, so that opening it
+ * fences whoever had that work before, and ends the transaction that they left open.
+ */
+export class Transactions {
+  private readonly producer: Producer;
+
+  static async fence(cluster: Cluster, transactionalId: string, signal: AbortSignal): Promise<Transactions> {
+    const connections = new Connections(cluster.settings, signal);
+    const { producerId, producerEpoch } = await cluster.persist(signal, async () =>
+      connections.request(await cluster.coordinator('transaction', transactionalId), transactionalId, (broker) =>
+        broker.initProducerId({ transactionalId, transactionTimeout: TRANSACTION_TIMEOUT_MS }),
+      ),
+    );
+    const transaction = { transactionalId, producerId: Number(producerId), producerEpoch };
+    return new Transactions(cluster, connections, transaction);
+  }
+
+  private constructor(
+    private readonly cluster: Cluster,
+    private readonly connections: Connections,
+    private readonly transaction: Transaction,
+  ) {
+    this.producer = new Producer(cluster, connections, transaction);
+  }
+
+  /** Until step 5 reaches the coordinator nothing is visible, and the next owner's fence aborts it all. */
+  async commit(writes: readonly Write[], consumed?: Consumed): Promise<number[]> {
+    const { transaction } = this;
+    // 1. Open the transaction on every partition that it writes.
+    await this.ask((broker) => broker.addPartitionsToTxn({ ...transaction, topics: partitionsOf(writes) }));
+    // 2. Write state and output.
+    const firstOffsets = await this.producer.send(writes);
+    if (consumed && consumed.offsets.length > 0) {
+      const { groupId, partition, offsets } = consumed;
+      // 3. Open it on the group's offsets.
+      await this.ask((broker) => broker.addOffsetsToTxn({ ...transaction, groupId }));
+      // 4. Write them.
+      const topics = offsetsByTopic(partition, offsets);
+      await this.ask((broker) => broker.txnOffsetCommit({ ...transaction, groupId, topics }), groupId);
+    }
+    // 5. Commit.
+    await this.end();
+    return firstOffsets;
+  }
+
+  /**
+   * A commit whose answer is lost is not sent again: the first might still arrive, and would end the next transaction
+   * half-way. The task is dropped instead, and its successor's fence both settles the matter and voids the request.
+   */
+  private async end(): Promise<void> {
+    const { cluster, connections, transaction } = this;
+    const id = transaction.transactionalId;
+    await cluster.persist(connections.signal, async () => {
+      const coordinator = await cluster.coordinator('transaction', id);
+      try {
+        await connections.request(coordinator, id, (broker) =>
+          broker.endTxn({ ...transaction, transactionResult: true }),
+        );
+      } catch (error) {
+        if (!(error instanceof ConnectionLostError)) throw error;
+        throw new UnavailableError(`Whether the last commit of ${id} succeeded is unknown. ${error.message}`);
+      }
+    });
+  }
+
+  /** Asks the transaction's coordinator, or a group's. */
+  private ask(send: (broker: Broker) => Promise<unknown>, groupId?: string): Promise<unknown> {
+    const { cluster, connections } = this;
+    const { transactionalId } = this.transaction;
+    const type = groupId === undefined ? 'transaction' : 'group';
+    return cluster.persist(connections.signal, async () =>
+      connections.request(await cluster.coordinator(type, groupId ?? transactionalId), transactionalId, send),
+    );
+  }
+}
+
+function partitionsOf(writes: readonly Write[]): { topic: string; partitions: number[] }[] {
+  return [...new Set(writes.map(({ topic }) => topic))].map((topic) => ({
+    topic,
+    partitions: writes.filter((write) => write.topic === topic).map(({ partition }) => partition),
+  }));
+}

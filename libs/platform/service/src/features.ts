@@ -1,0 +1,19 @@
+import { Module } from '@nestjs/common';
+import type { Service } from './service';
+
+/** A part of a service, with its own routes, stages and tables. */
+export type Feature = Required<Pick<Service, 'module'>> & Pick<Service, 'stages' | 'migrate'>;
+
+export function combineFeatures(...features: Feature[]): Required<Feature> {
+  // A class for each combination, so that a combination can be a feature of another.
+  @Module({})
+  class FeaturesModule {}
+
+  return {
+    module: (platform) => ({ module: FeaturesModule, imports: features.map((feature) => feature.module(platform)) }),
+    stages: (platform) => features.flatMap((feature) => feature.stages?.(platform) ?? []),
+    async migrate(platform) {
+      for (const feature of features) await feature.migrate?.(platform);
+    },
+  };
+}

@@ -1,0 +1,15 @@
+export { PublicRoute } from './access/scopes';
+export * from './features';
+export * from './http/answers';
+export * from './http/inputs';
+export * from './http/lists';
+export * from './http/load-api';
+export { HttpProblem } from './http/problem';
+export * from './service';
+export { OnAssignment } from './transport/on-assignment';
+export * from './version';
+export type { Urls } from './runtime/host';
+export type { Port, ServerName } from './runtime/listen';
+export * from './runtime/load-runtime';
+export * from './runtime/migrate-services';
+export * from './runtime/platform';
