@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { seededRandom } from '@tideline/commons';
-import type { Report, Row } from '@tideline/reports';
+import type { Report, ReportRow } from '@tideline/reports';
 import * as testing from '@tideline/testing';
 import { type OracleTrip, runTideline, type TestTenant } from '@tideline/testing';
 import type { WindowResult } from '@tideline/windowing';
@@ -125,8 +125,8 @@ for (const backEnd of ['embedded', 'cluster'] as const) {
         };
       });
       const windows = testing.oracleWindows(events, testing.CPU_SHAPE);
-      const rowsOf = async (path: string): Promise<Row[]> =>
-        (await tenant.query<Report>(path)).sections.at(-1)?.rows as Row[];
+      const rowsOf = async (path: string): Promise<ReportRow[]> =>
+        (await tenant.query<Report>(path)).sections.at(-1)?.rows as ReportRow[];
 
       beforeAll(async () => {
         // The report reads trips and not windows, so long windows only save time.

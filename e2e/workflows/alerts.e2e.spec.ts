@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as testing from '@tideline/testing';
 import { eventually, TestReceiver, type TestTenant } from '@tideline/testing';
-import type { Alert, Run } from '@tideline/workflows';
+import type { Alert, WorkflowRun } from '@tideline/workflows';
 
 const SECRET = 'a secret for this spec alone';
 const BASE_MS = Date.parse('2025-01-06T10:00:00Z');
@@ -31,8 +31,10 @@ for (const backEnd of ['embedded', 'cluster'] as const) {
       let tenant: TestTenant;
       let settings: Record<string, unknown>;
 
-      const runs = async (name: string): Promise<Run[]> =>
-        (await tenant.query<{ items: Run[] }>('/v1/workflows?limit=1000')).items.filter((run) => run.name === name);
+      const runs = async (name: string): Promise<WorkflowRun[]> =>
+        (await tenant.query<{ items: WorkflowRun[] }>('/v1/workflows?limit=1000')).items.filter(
+          (run) => run.name === name,
+        );
       const killAndRestart = async (): Promise<void> => {
         await tenant.processes(runner)[0].stop('SIGKILL');
         tenant.start(runner);
@@ -138,7 +140,7 @@ for (const backEnd of ['embedded', 'cluster'] as const) {
         await testing.drainedStats(tenant, 'cpu', READINGS.length + 8);
         await tenant.send('cpu', late(17));
         const { items } = await eventually(async () => {
-          const alerts = await tenant.query<{ items: (Alert & Run)[] }>('/v1/alerts');
+          const alerts = await tenant.query<{ items: (Alert & WorkflowRun)[] }>('/v1/alerts');
           return alerts.items[0].windowEnd > '2025-01-06T10:18' && alerts.items[0].status === 'succeeded' && alerts;
         });
         expect(items.map(({ windowEnd }) => windowEnd.slice(11, 16))).toEqual(['10:19', '10:12']);

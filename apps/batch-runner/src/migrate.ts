@@ -14,12 +14,12 @@ export async function migrateWorkflows(platform: Platform): Promise<void> {
   const stages = stagesOf(config.tenant, plan);
   const topics: TopicSpec[] = [];
   for (const { inputs, stateTopic } of stages) {
-    topics.push({ name: stateTopic, partitions: await partitionsOf(log, inputs[0]), kind: 'compacted' });
+    topics.push({ name: stateTopic, partitions: await inputPartitionsOf(log, inputs[0]), kind: 'compacted' });
   }
   for (const {
     topics: { input, answers },
   } of plan.forwardings) {
-    topics.push({ name: answers, partitions: await partitionsOf(log, input), kind: 'stream' });
+    topics.push({ name: answers, partitions: await inputPartitionsOf(log, input), kind: 'stream' });
   }
   if (topics.length > 0) await log.ensureTopics(topics);
   for (const stage of stages) if (stage.pattern === FORWARD) await followInput(log, stage);
@@ -29,7 +29,7 @@ export async function migrateWorkflows(platform: Platform): Promise<void> {
   ]);
 }
 
-export async function partitionsOf(log: Log, topic: string): Promise<number> {
+export async function inputPartitionsOf(log: Log, topic: string): Promise<number> {
   const count = await log.partitionCount(topic);
   if (count === null) throw new InputError(`there is no topic ${topic}; run \`tideline migrate\``);
   return count;
@@ -37,7 +37,10 @@ export async function partitionsOf(log: Log, topic: string): Promise<number> {
 
 /** A rescaled pipeline has more partitions of events. Forwarding keeps nothing by key, so its state stays where it is. */
 async function followInput(log: Log, stage: StatefulStage): Promise<void> {
-  const [wanted, present] = [await partitionsOf(log, stage.inputs[0]), await partitionsOf(log, stage.stateTopic)];
+  const [wanted, present] = [
+    await inputPartitionsOf(log, stage.inputs[0]),
+    await inputPartitionsOf(log, stage.stateTopic),
+  ];
   if (present >= wanted) return;
   for (let partition = 0; partition < present; partition++) await log.rewriteState(stage, partition, () => undefined);
   // Last, so that after a crash the next migration finds the work unfinished.

@@ -20,14 +20,14 @@ export interface Forwarding extends ForwardingRoute {
 }
 
 /** What the configuration asks of this service. */
-export interface Plan {
+export interface WorkflowPlan {
   rules: Rule[];
   scheduled: ScheduledReport[];
   forwardings: Forwarding[];
 }
 
 /** Checks what the schema cannot: conditions, schedules, and the names by which settings refer to each other. */
-export function planOf(tenant: Tenant): Plan {
+export function planOf(tenant: Tenant): WorkflowPlan {
   const { config, pipelines } = tenant;
   const mistakes: string[] = [];
   function each<S, T>(section: string, entries: [string, S][], compile: (name: string, settings: S) => T | null): T[] {

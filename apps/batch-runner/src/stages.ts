@@ -1,6 +1,6 @@
 import { groupName, tenantTopics } from '@tideline/commons';
 import type { RoutedStage } from '@tideline/messaging';
-import type { Plan } from './plan';
+import type { WorkflowPlan } from './plan';
 
 export const JUDGE_RESULTS = 'judge-results';
 export const RUN_WORKFLOWS = 'run-workflows';
@@ -11,7 +11,7 @@ const COMMIT_INTERVAL_MS = 250;
 export type StatefulStage = RoutedStage & { stateTopic: string };
 
 /** None unless the configuration asks for it, so that a tenant without rules, schedules or services pays nothing. */
-export function stagesOf(tenant: string, { rules, scheduled, forwardings }: Plan): StatefulStage[] {
+export function stagesOf(tenant: string, { rules, scheduled, forwardings }: WorkflowPlan): StatefulStage[] {
   const stage = (pattern: string, subject: string, group: string, input: string, stateTopic: string): StatefulStage => {
     return { pattern, subject, group, inputs: [input], stateTopic, commitIntervalMs: COMMIT_INTERVAL_MS };
   };

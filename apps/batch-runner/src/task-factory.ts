@@ -4,8 +4,8 @@ import type { Assignment, Task } from '@tideline/messaging';
 import type { Platform } from '@tideline/service';
 import { StartTimes } from '@tideline/workflows';
 import { ForwardingTask } from './forwarding/forwarding-task';
-import { partitionsOf } from './migrate';
-import { type Plan, planOf } from './plan';
+import { inputPartitionsOf } from './migrate';
+import { type WorkflowPlan, planOf } from './plan';
 import type { Rule } from './rules/rule';
 import { RulesTask } from './rules/rules-task';
 import { ReportMaker } from './runs/report-maker';
@@ -14,7 +14,7 @@ import { WorkflowsTask } from './runs/workflows-task';
 
 /** Opens the service's tasks, and holds the clients that outlive them. */
 export class TaskFactory implements OnApplicationShutdown {
-  private readonly plan: Plan;
+  private readonly plan: WorkflowPlan;
   private readonly startTimes: StartTimes;
   private readonly webhooks: Record<string, Webhook>;
 
@@ -50,7 +50,7 @@ export class TaskFactory implements OnApplicationShutdown {
   async forwarding(assignment: Assignment): Promise<Task> {
     const [forwarding] = this.plan.forwardings.filter(({ group }) => group === assignment.stage.group);
     const startMs = await this.startTimes.of(forwarding.group);
-    const answerPartitions = await partitionsOf(this.platform.log, forwarding.topics.answers);
+    const answerPartitions = await inputPartitionsOf(this.platform.log, forwarding.topics.answers);
     return new ForwardingTask(assignment, this.platform, forwarding, { startMs, answerPartitions });
   }
 

@@ -3,7 +3,7 @@ import { queryString, type Query } from './api/query-string';
 import { Store, useStore } from './store';
 
 /** The whole view. It lies in the fragment, so the server needs no routes for it and its logs see no keys. */
-export interface Route {
+export interface PageRoute {
   page: string;
   /** What the page is about, such as a pipeline's name. */
   subject: string | undefined;
@@ -13,7 +13,7 @@ export interface Route {
 const fragment = new Store(location.hash);
 addEventListener('hashchange', () => fragment.set(location.hash));
 
-export function useRoute(): Route {
+export function useRoute(): PageRoute {
   const hash = useStore(fragment);
   return useMemo(() => parseRoute(hash), [hash]);
 }
@@ -41,7 +41,7 @@ export function timeParam(params: URLSearchParams, name: string): number | undef
   return Number.isNaN(timeMs) ? undefined : timeMs;
 }
 
-function parseRoute(hash: string): Route {
+function parseRoute(hash: string): PageRoute {
   const [path, ...query] = hash.replace(/^#\/?/, '').split('?');
   const [page, subject] = path.split('/');
   return { page, subject: subject || undefined, params: new URLSearchParams(query.join('?')) };

@@ -21,7 +21,7 @@ const KAFKA_APIS = {
 
 export type KafkaApi = keyof typeof KAFKA_APIS;
 
-export interface Exchange {
+export interface KafkaExchange {
   /** Undefined for one that `KAFKA_APIS` does not list. */
   api: KafkaApi | undefined;
   /** With its length in front, as answers are. */
@@ -33,9 +33,9 @@ export interface Exchange {
 }
 
 /** Gives the answer for the client, or null to cut the connection. */
-export type Meddler = (exchange: Exchange) => Promise<Buffer | null>;
+export type Meddler = (exchange: KafkaExchange) => Promise<Buffer | null>;
 
-type Match = (exchange: Exchange) => boolean;
+type Match = (exchange: KafkaExchange) => boolean;
 
 /** Requests of one API, and only those that contain `text`, such as a topic's name. */
 export function requests(api: KafkaApi, text = ''): Match {

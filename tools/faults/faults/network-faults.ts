@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { dropAnswer, type Exchange } from '@tideline/testing';
+import { dropAnswer, type KafkaExchange } from '@tideline/testing';
 import { until } from '../rig/patience';
 import type { Fault } from '../rig/rig';
 import type { WorkerName } from '../rig/worker';
@@ -14,7 +14,7 @@ export function breakKafkaConnections(name: WorkerName): Fault {
       const worker = rig.worker(name);
       const mends = new Map<object, () => void>();
       let losses = 0;
-      const unlucky = ({ api }: Exchange): boolean => random() < (api === 'Fetch' ? 0.02 : 0.1);
+      const unlucky = ({ api }: KafkaExchange): boolean => random() < (api === 'Fetch' ? 0.02 : 0.1);
       await until('enough losses', () => {
         // Another lane may replace a replica meanwhile.
         for (const { proxy } of worker.replicas.filter((replica) => !mends.has(replica.proxy))) {

@@ -1,5 +1,5 @@
 import { groupName } from '@tideline/commons';
-import { KafkaProxy, requests, type Exchange, type TestTenant, type TidelineProcess } from '@tideline/testing';
+import { KafkaProxy, requests, type KafkaExchange, type TestTenant, type TidelineProcess } from '@tideline/testing';
 import { PARTITIONS } from '../stream/known-stream';
 import { within } from './patience';
 
@@ -36,7 +36,7 @@ export class Worker {
   }
 
   /** The request that completes a commit. */
-  get commits(): (exchange: Exchange) => boolean {
+  get commits(): (exchange: KafkaExchange) => boolean {
     return requests(this.name === 'ingestion-daas' ? 'OffsetCommit' : 'EndTxn', this.group);
   }
 

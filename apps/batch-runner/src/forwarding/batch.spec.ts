@@ -1,4 +1,4 @@
-import { answerRecords, type Batch, type Outcome, requestBody } from './batch';
+import { answerRecords, type Batch, type ForwardingOutcome, requestBody } from './batch';
 
 const batch: Batch = {
   id: 'b',
@@ -8,8 +8,8 @@ const batch: Batch = {
     { key: 'y', json: '{"n":2}' },
   ],
 };
-const answered = (answer: unknown): Outcome => ({ answer, sentBytes: 0, receivedBytes: 0 });
-const recordsOf = (outcome: Outcome): unknown[] =>
+const answered = (answer: unknown): ForwardingOutcome => ({ answer, sentBytes: 0, receivedBytes: 0 });
+const recordsOf = (outcome: ForwardingOutcome): unknown[] =>
   answerRecords({}, batch, outcome).map(({ json }) => JSON.parse(json));
 
 describe('a batch', () => {

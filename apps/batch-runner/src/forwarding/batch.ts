@@ -4,16 +4,16 @@ export interface Batch {
   id: string;
   /** When the log took its first item. */
   arrivedAtMs: number;
-  items: Item[];
+  items: ForwardedItem[];
 }
 
-export interface Item {
+export interface ForwardedItem {
   key: string | null;
   /** A JSON object as it was written, so that no large number is rounded. */
   json: string;
 }
 
-export type Outcome = { answer: unknown; sentBytes: number; receivedBytes: number } | { error: string };
+export type ForwardingOutcome = { answer: unknown; sentBytes: number; receivedBytes: number } | { error: string };
 
 /** Where services commonly put their list. */
 const LIST_MEMBERS = ['items', 'answers', 'predictions', 'results'];
@@ -23,7 +23,7 @@ export function requestBody(heading: object, { id, items }: Batch): string {
 }
 
 /** A record for each item, if the answer has an entry for each; otherwise one record for the batch. */
-export function answerRecords(heading: object, { id, items }: Batch, outcome: Outcome): Item[] {
+export function answerRecords(heading: object, { id, items }: Batch, outcome: ForwardingOutcome): ForwardedItem[] {
   const head = { ...heading, batch: id };
   const answers = 'answer' in outcome ? answersIn(outcome.answer, items.length) : undefined;
   if (answers)
@@ -40,7 +40,7 @@ function answersIn(answer: unknown, count: number): unknown[] | undefined {
   return [answer, ...members].find((list): list is unknown[] => Array.isArray(list) && list.length === count);
 }
 
-function listOf(items: readonly Item[]): string {
+function listOf(items: readonly ForwardedItem[]): string {
   return `[${items.map(({ json }) => json).join(',')}]`;
 }
 

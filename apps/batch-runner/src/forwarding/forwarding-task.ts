@@ -4,9 +4,9 @@ import type { Platform } from '@tideline/service';
 import type { Forwarding } from '../plan';
 import { Lane } from '../tasks/lane';
 import { StateMap } from '../tasks/state-map';
-import { answerRecords, type Batch, type Outcome, requestBody } from './batch';
+import { answerRecords, type Batch, type ForwardingOutcome, requestBody } from './batch';
 import { ItemReader } from './item-reader';
-import { Meter } from './meter';
+import { UsageMeter } from './meter';
 import { ServiceCaller } from './service-caller';
 
 /** A batch ends with the item that takes it past this. */
@@ -23,14 +23,14 @@ const WAIT_FOR_ROOM_MS = 500;
 export class ForwardingTask implements Task {
   private readonly batches: StateMap<Batch>;
   private readonly reader: ItemReader;
-  private readonly meter: Meter;
+  private readonly meter: UsageMeter;
   private readonly caller: ServiceCaller;
   private readonly lane: Lane;
   private readonly heading: object;
   private filling: (Batch & { bytes: number }) | null = null;
   private uncommitted: Batch[] = [];
   private unsent: Batch[];
-  private readonly answered: { batch: Batch; outcome: Outcome }[] = [];
+  private readonly answered: { batch: Batch; outcome: ForwardingOutcome }[] = [];
 
   constructor(
     private readonly assignment: Assignment,
@@ -42,7 +42,7 @@ export class ForwardingTask implements Task {
     this.batches = new StateMap('batch/', assignment);
     this.unsent = [...this.batches.entries.values()];
     this.reader = new ItemReader(forwarding, assignment, layout.startMs);
-    this.meter = new Meter(forwarding, assignment, platform.tables, platform.logger);
+    this.meter = new UsageMeter(forwarding, assignment, platform.tables, platform.logger);
     this.caller = new ServiceCaller(forwarding, platform.env, {
       onCall: (after) => this.meter.add({ calls: 1, retries: after === undefined ? 0 : 1 }, after),
     });
@@ -96,7 +96,7 @@ export class ForwardingTask implements Task {
     });
   }
 
-  private publish(batch: Batch, outcome: Outcome): void {
+  private publish(batch: Batch, outcome: ForwardingOutcome): void {
     const { outbox, partition } = this.assignment;
     const { answerPartitions } = this.layout;
     for (const { key, json } of answerRecords(this.heading, batch, outcome)) {

@@ -3,7 +3,7 @@ import type { Assignment, RecordCursor } from '@tideline/messaging';
 import type { EventDecoder } from '@tideline/pipelines';
 import type { Forwarding } from '../plan';
 import { readResult } from '../tasks/read-result';
-import type { Item } from './batch';
+import type { ForwardedItem } from './batch';
 
 /** Picks the records that are forwarded: the events that the pipeline accepts, or its results. */
 export class ItemReader {
@@ -20,7 +20,7 @@ export class ItemReader {
     for (const [key, value] of restored) if (SeenBatches.owns(key)) this.seen.restore(value);
   }
 
-  read(records: RecordCursor): Item | null {
+  read(records: RecordCursor): ForwardedItem | null {
     if (records.appendTimeMs < this.startMs) return null;
     return this.forwarding.input === 'events' ? this.event(records) : this.result(records);
   }
@@ -29,7 +29,7 @@ export class ItemReader {
     this.seen.save(nowMs);
   }
 
-  private event(records: RecordCursor): Item | null {
+  private event(records: RecordCursor): ForwardedItem | null {
     const { bytes, valueStart, valueEnd, appendTimeMs, batchId } = records;
     if (batchId !== null && !this.seen.admit(batchId, Date.now())) {
       records.skipRun();
@@ -40,7 +40,7 @@ export class ItemReader {
     return { key: this.decoder.event.key, json: bytes.toString('utf8', valueStart, valueEnd).trim() };
   }
 
-  private result(records: RecordCursor): Item | null {
+  private result(records: RecordCursor): ForwardedItem | null {
     const { name, settings } = this.forwarding.pipeline;
     const result = readResult(records, name);
     if (!result || (result.value.status === 'partial' && !settings.forward?.includePartial)) return null;

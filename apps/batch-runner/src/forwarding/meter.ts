@@ -10,7 +10,7 @@ import { StateMap } from '../tasks/state-map';
 const STORE_INTERVAL_MS = 1000;
 
 /** Counts one task's use of a service, by day. The totals commit with the answers, and are copied to the store. */
-export class Meter {
+export class UsageMeter {
   private readonly days: StateMap<TaskUsage>;
   private readonly lane: Lane;
   private readonly store: UsageStore;

@@ -1,5 +1,5 @@
 import { type LocalService, serveOnLoopback, TestReceiver } from '@tideline/testing';
-import type { Outcome } from './batch';
+import type { ForwardingOutcome } from './batch';
 import { ServiceCaller } from './service-caller';
 
 describe('ServiceCaller', () => {
@@ -8,7 +8,7 @@ describe('ServiceCaller', () => {
   beforeAll(async () => (server = await serveOnLoopback(service.server)));
   afterAll(() => server.stop());
 
-  function call(ageMs: number): Promise<Outcome> {
+  function call(ageMs: number): Promise<ForwardingOutcome> {
     const settings = { url: server.url, batchSize: 1, concurrency: 1, timeout: 60_000, giveUpAfter: 60_000 };
     const caller = new ServiceCaller({ service: 's', settings }, {}, { onCall: () => undefined });
     service.calls.length = 0;

@@ -4,7 +4,7 @@ import { MAX_NESTING } from '@tideline/pipelines';
 import { RefusedError, RestClient } from '@tideline/rest-client';
 import type { Forwarding } from '../plan';
 import { secretFrom } from '../tasks/secrets';
-import type { Batch, Outcome } from './batch';
+import type { Batch, ForwardingOutcome } from './batch';
 
 /** With the items beside it, an answer must fit in a record. */
 const MAX_ANSWER_BYTES = 1_000_000;
@@ -36,7 +36,7 @@ export class ServiceCaller {
   }
 
   /** Never throws. An outage is waited out until the batch is too old; a refusal is final at once. */
-  async call({ id, arrivedAtMs }: Batch, body: string, signal: AbortSignal): Promise<Outcome> {
+  async call({ id, arrivedAtMs }: Batch, body: string, signal: AbortSignal): Promise<ForwardingOutcome> {
     let failure: string | undefined;
     for (let round = 1; ; round++) {
       try {

@@ -1,5 +1,5 @@
 import { parseConfig } from '@tideline/config';
-import { type Assignment, BatchWriter, cursorOver } from '@tideline/messaging';
+import { type Assignment, RecordBatchWriter, cursorOver } from '@tideline/messaging';
 import { compilePipelines } from '@tideline/pipelines';
 import { TestState } from '../../test/test-state';
 import { planOf } from '../plan';
@@ -25,7 +25,7 @@ function alertsOf(state: TestState, rule: Rule, records: readonly unknown[], app
   const sink = { add: (_: unknown, value: string) => keys.push(JSON.parse(value).key) };
   const assignment = { ...state.open(), outbox: { full: false, to: () => sink } } as unknown as Assignment;
   const task = new RulesTask(assignment, rule.pipeline, new Map([[rule, DECLARED_MS]]));
-  const writer = new BatchWriter();
+  const writer = new RecordBatchWriter();
   for (const record of records) writer.add(null, typeof record === 'string' ? record : JSON.stringify(record));
   task.process('results', cursorOver(writer.take(), appendTimeMs));
   task.tick({ nowMs: 0, caughtUp: () => true });

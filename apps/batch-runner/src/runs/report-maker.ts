@@ -5,7 +5,7 @@ import type { ReportFormat } from '@tideline/config';
 import { MEDIA_TYPES, type Report, resolveReport, runReport, writeReport } from '@tideline/reports';
 import { pipelineGroups, WindowStore } from '@tideline/results';
 import type { Platform } from '@tideline/service';
-import { type Alert, ReportCopies, type Run, type StoredReport, timeOfRunId } from '@tideline/workflows';
+import { type Alert, ReportCopies, type WorkflowRun, type StoredReport, timeOfRunId } from '@tideline/workflows';
 import { optionsForAlert, reportNamed } from '../plan';
 
 const MAX_REPORT_BYTES = 64_000_000;
@@ -28,7 +28,7 @@ export class ReportMaker {
   }
 
   /** The range ends at the alert's window or at the scheduled time, however late the attempt is. */
-  async make(name: string, { id, alert }: Run, signal: AbortSignal): Promise<StoredReport> {
+  async make(name: string, { id, alert }: WorkflowRun, signal: AbortSignal): Promise<StoredReport> {
     const { config, env, tables } = this.platform;
     const settings = reportNamed(config, name);
     const { format } = settings;

@@ -1,6 +1,6 @@
 import { backoffMs, InputError, messageOf } from '@tideline/commons';
 import { RefusedError } from '@tideline/rest-client';
-import { type Alert, isSettled, type Run, type Step, timeOfRunId } from '@tideline/workflows';
+import { type Alert, isSettled, type WorkflowRun, type Step, timeOfRunId } from '@tideline/workflows';
 
 /** The waits add up to between 19 and 39 minutes. */
 export const MAX_ATTEMPTS = 16;
@@ -15,7 +15,7 @@ export interface Actions {
 
 /** A run, and what it needs to go on after a crash. */
 export interface RunState {
-  run: Run;
+  run: WorkflowRun;
   actions: Actions;
   /** Its next attempt starts no sooner. */
   dueAtMs: number;
@@ -24,7 +24,7 @@ export interface RunState {
 export function newRun(id: string, name: string, alert: Alert | null, { report, webhook }: Actions): RunState {
   const names: Step['name'][] = report === undefined ? [] : ['report', 'notify'];
   if (webhook !== undefined) names.push('webhook');
-  const run: Run = {
+  const run: WorkflowRun = {
     id,
     trigger: alert ? 'alert' : 'schedule',
     name,
@@ -37,14 +37,14 @@ export function newRun(id: string, name: string, alert: Alert | null, { report, 
   return { run, actions: { report, webhook }, dueAtMs: 0 };
 }
 
-export function nextStep({ run }: RunState): Step | undefined {
+export function nextRunStep({ run }: RunState): Step | undefined {
   return run.steps.find((step) => !isSettled(step));
 }
 
 /** Notes an attempt at the next step. The run goes on after a step that has failed for good, so that the tenant hears. */
 export function noteAttempt(state: RunState, failure: { error: unknown } | null, nowMs: number): void {
   const { run } = state;
-  const step = nextStep(state);
+  const step = nextRunStep(state);
   if (!step) return;
   const isFinal =
     ++step.attempts >= MAX_ATTEMPTS || failure?.error instanceof InputError || failure?.error instanceof RefusedError;
@@ -52,11 +52,11 @@ export function noteAttempt(state: RunState, failure: { error: unknown } | null,
   step.error = failure && messageOf(failure.error).slice(0, MAX_ERROR_LENGTH);
   step.finishedAt = isSettled(step) ? new Date(nowMs).toISOString() : null;
   state.dueAtMs = isSettled(step) ? 0 : nowMs + backoffMs(step.attempts, BACKOFF);
-  if (!nextStep(state)) run.status = run.steps.some(({ status }) => status === 'failed') ? 'failed' : 'succeeded';
+  if (!nextRunStep(state)) run.status = run.steps.some(({ status }) => status === 'failed') ? 'failed' : 'succeeded';
 }
 
 /** The record that tells of a finished report, and the body of the webhook. */
-export function noticeOf(tenant: string, { id, name, alert, report, steps }: Run): string {
+export function noticeOf(tenant: string, { id, name, alert, report, steps }: WorkflowRun): string {
   const reportStep = steps.find((step) => step.name === 'report');
   const type = reportStep ? 'report' : 'alert';
   return JSON.stringify({ type, tenant, id, name, alert, report, error: reportStep?.error ?? null });

@@ -1,12 +1,12 @@
 import { metrics } from '@opentelemetry/api';
 import type { Assignment, RecordSink } from '@tideline/messaging';
 import type { Platform } from '@tideline/service';
-import { type Run, RunStore, type Step, type StoredReport } from '@tideline/workflows';
+import { type WorkflowRun, RunStore, type Step, type StoredReport } from '@tideline/workflows';
 import { named } from '../plan';
 import { Lane } from '../tasks/lane';
 import { StateMap } from '../tasks/state-map';
 import type { ReportMaker } from './report-maker';
-import { nextStep, noteAttempt, noticeOf, type RunState } from './run-state';
+import { nextRunStep, noteAttempt, noticeOf, type RunState } from './run-state';
 import type { Webhook } from './webhook';
 
 /** Beyond this, further alerts wait on their topic. */
@@ -57,7 +57,7 @@ export class Runs {
     return this.open.entries.size >= MAX_OPEN_RUNS;
   }
 
-  some(test: (run: Run) => boolean): boolean {
+  some(test: (run: WorkflowRun) => boolean): boolean {
     return [...this.open.entries.values()].some(({ run }) => test(run));
   }
 
@@ -85,7 +85,7 @@ export class Runs {
   }
 
   private attempt(state: RunState): void {
-    const step = nextStep(state);
+    const step = nextRunStep(state);
     if (!step) return;
     const name = step.name === 'report' ? '' : String(state.actions.webhook);
     const lane =
@@ -112,13 +112,13 @@ export class Runs {
 
   private settle({ state, failure, report }: Attempt, nowMs: number): void {
     const { run } = state;
-    const step = nextStep(state);
+    const step = nextRunStep(state);
     run.report = report ?? run.report;
     noteAttempt(state, failure, nowMs);
     this.attempts.add(1, { step: step?.name, outcome: step?.status });
     if (failure) this.platform.logger.warn({ run: run.id, name: run.name, step }, 'a step of a workflow failed');
     // The notice commits with the state, so it is on the topic exactly once.
-    if (nextStep(state)?.name === 'notify') {
+    if (nextRunStep(state)?.name === 'notify') {
       this.notices.add(run.name, noticeOf(this.platform.config.tenant, run));
       noteAttempt(state, null, nowMs);
     }

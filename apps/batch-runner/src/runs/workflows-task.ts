@@ -5,7 +5,7 @@ import type { Assignment, RecordCursor, Task, Tick } from '@tideline/messaging';
 import { parseRecord } from '@tideline/results';
 import type { Platform } from '@tideline/service';
 import { alertSchema } from '@tideline/workflows';
-import type { Plan } from '../plan';
+import type { WorkflowPlan } from '../plan';
 import { RejectionWatch } from '../rules/rejection-watch';
 import { RuleMemory } from '../rules/rule-memory';
 import { newRun } from './run-state';
@@ -29,7 +29,7 @@ export class WorkflowsTask implements Task {
   constructor(
     assignment: Assignment,
     private readonly platform: Platform,
-    plan: Plan,
+    plan: WorkflowPlan,
     workers: Workers,
   ) {
     const isFirst = assignment.partition === 0;

@@ -7,7 +7,7 @@ import {
   parseTableName,
   Repartition,
   type TableName,
-  type Verdict,
+  type CopyVerdict,
 } from '@tideline/table-jobs';
 import { describeAnalysis } from './analysis-text';
 import { finishJob, printJson, say } from './output';
@@ -73,7 +73,7 @@ export function runRepartition(step: RepartitionStep, flags: RepartitionFlags): 
   });
 }
 
-function finishVerify(verdict: Verdict, repair: boolean): void {
+function finishVerify(verdict: CopyVerdict, repair: boolean): void {
   printJson(verdict);
   const { complete, differences, repaired, rows } = verdict;
   if (differences === 0)

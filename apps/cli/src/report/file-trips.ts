@@ -1,5 +1,5 @@
 import { PaneSorter } from '@tideline/files';
-import { type Content, type ReportRequest, TRIP_COLUMNS, tripsContent, TripTotals } from '@tideline/reports';
+import { type ReportContent, type ReportRequest, TRIP_COLUMNS, tripsContent, TripTotals } from '@tideline/reports';
 import { IdentitySet, newEvent, type WindowingSpec } from '@tideline/windowing';
 import { type InputFiles, requireGoodRow } from '../reading/input-files';
 
@@ -12,7 +12,7 @@ const BY_HOUR: WindowingSpec = {
 };
 
 /** The report that the same files would give once they were sent and stored. */
-export async function fileTripsContent(request: ReportRequest, files: InputFiles): Promise<Content> {
+export async function fileTripsContent(request: ReportRequest, files: InputFiles): Promise<ReportContent> {
   const sorter = new PaneSorter(BY_HOUR);
   try {
     const counts = await sortTrips(request, files, sorter);

@@ -2,7 +2,7 @@ import type { ReactElement } from 'react';
 import { queryString } from '../api/query-string';
 import { LIVE_REFRESH_MS, usePages } from '../api/use-api';
 import { Pager } from '../ui/controls';
-import { Card, Page } from '../ui/layout';
+import { Card, PageFrame } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { type Run, RunEntry } from './run-entry';
 
@@ -10,10 +10,10 @@ const PAGE_RUNS = 20;
 
 export function AlertsPage(): ReactElement {
   return (
-    <Page title="Alerts" note="Rules that fired, and the reports that followed.">
+    <PageFrame title="Alerts" note="Rules that fired, and the reports that followed.">
       <Runs trigger="alert" title="Fired alerts" nothing="No alert has fired" setting="alerts" />
       <Runs trigger="schedule" title="Scheduled reports" nothing="No scheduled report has run" setting="reports" />
-    </Page>
+    </PageFrame>
   );
 }
 

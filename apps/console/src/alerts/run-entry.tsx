@@ -2,7 +2,7 @@ import type { ReactElement } from 'react';
 import { apiKey } from '../api/client';
 import { DownloadButton } from '../reports/download-button';
 import { linkTo } from '../route';
-import { formatNumber, plural } from '../ui/format';
+import { formatNumber, countOf } from '../ui/format';
 import { Badge, toneOf } from '../ui/layout';
 import { formatSpan, formatTime, iso } from '../ui/time';
 
@@ -45,7 +45,7 @@ export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }:
           {steps.map((step) => (
             <Badge key={step.name} tone={toneOf(step.status)}>
               {step.name} {step.status}
-              {step.attempts > 1 && `, ${plural(step.attempts, 'attempt')}`}
+              {step.attempts > 1 && `, ${countOf(step.attempts, 'attempt')}`}
             </Badge>
           ))}
         </span>

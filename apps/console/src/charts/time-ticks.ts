@@ -1,17 +1,17 @@
-import { DAY_MS, formatClock, formatDay, HOUR_MS, localOffsetMs, MINUTE_MS } from '../ui/time';
+import { MS_PER_DAY, formatClock, formatDay, HOUR_MS, localOffsetMs, MINUTE_MS } from '../ui/time';
 
 const STEPS_MS = [
   ...[1, 2, 5, 10, 30].map((n) => n * 1000),
   ...[1, 2, 5, 10, 15, 30].map((n) => n * MINUTE_MS),
   ...[1, 2, 3, 6, 12].map((n) => n * HOUR_MS),
-  ...[1, 2, 7, 14, 30, 90].map((n) => n * DAY_MS),
+  ...[1, 2, 7, 14, 30, 90].map((n) => n * MS_PER_DAY),
 ];
 const MAX_STEPS = 8;
 
 /** A few round readings of the local clock between two times. */
 export function timeTicks(fromMs: number, toMs: number): number[] {
   const leastMs = (toMs - fromMs) / MAX_STEPS;
-  const stepMs = STEPS_MS.find((ms) => ms >= leastMs) ?? Math.ceil(leastMs / DAY_MS) * DAY_MS;
+  const stepMs = STEPS_MS.find((ms) => ms >= leastMs) ?? Math.ceil(leastMs / MS_PER_DAY) * MS_PER_DAY;
   const ticks = new Set<number>();
   for (let wallMs = Math.ceil((fromMs + localOffsetMs(fromMs)) / stepMs) * stepMs; ; wallMs += stepMs) {
     // The offset is taken at each tick, since a range may span a change of the clocks.
@@ -22,5 +22,5 @@ export function timeTicks(fromMs: number, toMs: number): number[] {
 }
 
 export function formatTick(timeMs: number): string {
-  return (timeMs + localOffsetMs(timeMs)) % DAY_MS === 0 ? formatDay(timeMs) : formatClock(timeMs);
+  return (timeMs + localOffsetMs(timeMs)) % MS_PER_DAY === 0 ? formatDay(timeMs) : formatClock(timeMs);
 }

@@ -1,8 +1,8 @@
 import type { ReactElement } from 'react';
 import type { List } from '../api/types';
 import { LIVE_REFRESH_MS, SLOW_REFRESH_MS, useApi } from '../api/use-api';
-import { formatNumber, plural } from '../ui/format';
-import { Badge, Card, Page, Table, toneOf } from '../ui/layout';
+import { formatNumber, countOf } from '../ui/format';
+import { Badge, Card, PageFrame, DataTable, toneOf } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { formatTime } from '../ui/time';
 
@@ -31,7 +31,7 @@ interface ExternalService {
 export function JobsPage(): ReactElement {
   const jobs = useApi<List<Job>>('v1/jobs', LIVE_REFRESH_MS);
   return (
-    <Page title="Batch jobs" note="Jobs on Cassandra tables, summed over their shards.">
+    <PageFrame title="Batch jobs" note="Jobs on Cassandra tables, summed over their shards.">
       <Card title="Table jobs">
         <Loaded from={jobs}>
           {({ items }) =>
@@ -51,7 +51,7 @@ export function JobsPage(): ReactElement {
         </Loaded>
       </Card>
       <ExternalServices />
-    </Page>
+    </PageFrame>
   );
 }
 
@@ -70,9 +70,9 @@ function JobEntry({ job }: { job: Job }): ReactElement {
       <progress aria-label={`Progress of ${job.id}`} value={job.fraction} />
       <div className="row apart note">
         <span>
-          {Math.floor(job.fraction * 100)}% · {plural(job.rows, 'row')}
+          {Math.floor(job.fraction * 100)}% · {countOf(job.rows, 'row')}
           {job.status === 'running' && ` · ${formatNumber(Math.round(job.rowsPerSecond.m1))} a second`}
-          {job.failures > 0 && ` · ${plural(job.failures, 'failure')}`}
+          {job.failures > 0 && ` · ${countOf(job.failures, 'failure')}`}
         </span>
         <span>
           Started {formatTime(job.startedAt)}, last heard from {formatTime(job.updatedAt)}
@@ -88,7 +88,7 @@ function ExternalServices(): ReactElement | null {
   if (services.length === 0) return null;
   return (
     <Card title="External services">
-      <Table label="Usage" columns={['Service', 'Pipelines', 'Calls', 'Items', 'Failed', 'Lag', 'Last error']}>
+      <DataTable label="Usage" columns={['Service', 'Pipelines', 'Calls', 'Items', 'Failed', 'Lag', 'Last error']}>
         {services.map(({ name, pipelines, usage, lag, lastError }) => (
           <tr key={name}>
             <th scope="row">{name}</th>
@@ -99,7 +99,7 @@ function ExternalServices(): ReactElement | null {
             <td className="prose">{lastError}</td>
           </tr>
         ))}
-      </Table>
+      </DataTable>
     </Card>
   );
 }

@@ -7,7 +7,7 @@ import { Leaders, useTop } from '../pipeline/leaders';
 import { NoWindows } from '../pipeline/no-windows';
 import { linkTo } from '../route';
 import { Icon } from '../ui/icon';
-import { Card, Page } from '../ui/layout';
+import { Card, PageFrame } from '../ui/layout';
 import { Loaded } from '../ui/states';
 import { describeWindows, StatsFigures } from './stats-figures';
 import { ThroughputChart } from './throughput-chart';
@@ -18,14 +18,14 @@ const RECENT_WINDOWS = 48;
 
 export function OverviewPage({ pipelines }: { pipelines: readonly Pipeline[] }): ReactElement {
   return (
-    <Page
+    <PageFrame
       title="Overview"
       note="Open a pipeline to watch late events correct its past, or drop a file anywhere to send it."
     >
       {pipelines.map((pipeline) => (
         <PipelineCard key={pipeline.name} pipeline={pipeline} />
       ))}
-    </Page>
+    </PageFrame>
   );
 }
 

@@ -1,16 +1,16 @@
 import type { ReactElement } from 'react';
 import type { Pipeline } from '../api/types';
 import { linkTo } from '../route';
-import { formatNumber, formatShort, NOTHING, plural } from '../ui/format';
+import { formatNumber, formatShort, NOTHING, countOf } from '../ui/format';
 import { Figure } from '../ui/layout';
-import { Failure } from '../ui/states';
-import { formatClock, formatDay, formatDuration, formatRoughly, HOUR_MS } from '../ui/time';
+import { FailureNotice } from '../ui/states';
+import { formatClock, formatDay, describeDuration, formatRoughly, HOUR_MS } from '../ui/time';
 import type { SampledStats } from './use-stats';
 
 export function describeWindows({ key, window: { sizeMs, slideMs, latenessMs } }: Pipeline): string {
-  const slide = slideMs === sizeMs ? '' : ` every ${formatDuration(slideMs)}`;
-  const lateness = latenessMs === 0 ? '' : ` · ${formatDuration(latenessMs)} of lateness`;
-  return `${formatDuration(sizeMs)} windows${slide}${key === null ? '' : `, by ${key}`}${lateness}`;
+  const slide = slideMs === sizeMs ? '' : ` every ${describeDuration(slideMs)}`;
+  const lateness = latenessMs === 0 ? '' : ` · ${describeDuration(latenessMs)} of lateness`;
+  return `${describeDuration(sizeMs)} windows${slide}${key === null ? '' : `, by ${key}`}${lateness}`;
 }
 
 export function StatsFigures({ pipeline, stats }: { pipeline: Pipeline; stats: SampledStats }): ReactElement {
@@ -19,7 +19,9 @@ export function StatsFigures({ pipeline, stats }: { pipeline: Pipeline; stats: S
   return (
     <>
       {missedOffsets > 0 && (
-        <Failure message={`retention removed ${plural(missedOffsets, 'offset')} unread, so events may be lost`} />
+        <FailureNotice
+          message={`retention removed ${countOf(missedOffsets, 'offset')} unread, so events may be lost`}
+        />
       )}
       <dl className="figures">
         <Figure

@@ -3,7 +3,7 @@ import { pipelinePath } from '../api/client';
 import type { Pipeline, Stats } from '../api/types';
 import { useLive } from '../api/use-live';
 import { linkWith } from '../route';
-import { formatNumber, plural } from '../ui/format';
+import { formatNumber, countOf } from '../ui/format';
 import { Icon } from '../ui/icon';
 import { formatSpan, formatTime, iso } from '../ui/time';
 import { type Correction, noteCorrections } from './corrections';
@@ -35,7 +35,7 @@ export function CorrectionsCard(props: { pipeline: Pipeline; stats?: Stats; chos
         <a href={linkWith({ key, from, to, last: null })} title={`Corrected at ${formatTime(seenMs)}`}>
           <i className="swatch-corrected" />
           <bdi>{key ?? 'All events'}</bdi>
-          {plural(endsMs.length, 'window')}, {formatSpan(firstMs - sizeMs, lastMs)}
+          {countOf(endsMs.length, 'window')}, {formatSpan(firstMs - sizeMs, lastMs)}
         </a>
       </li>
     );

@@ -1,9 +1,9 @@
 import { type ReactElement, useState } from 'react';
 import type { Pipeline } from '../api/types';
 import { Dialog } from '../ui/controls';
-import { plural } from '../ui/format';
+import { countOf } from '../ui/format';
 import { Icon } from '../ui/icon';
-import { Failure } from '../ui/states';
+import { FailureNotice } from '../ui/states';
 import { formatTime } from '../ui/time';
 import { newIdempotencyKey, postEvents } from '../upload/post-events';
 import type { HeldWindow } from './held-windows';
@@ -50,7 +50,7 @@ function BurstForm({ burst: { readings, timeMs }, onClose }: { burst: LateBurst;
   return (
     <div className="stack">
       <p>
-        This sends {plural(readings.length, 'made-up reading')} of nearly 100% CPU for{' '}
+        This sends {countOf(readings.length, 'made-up reading')} of nearly 100% CPU for{' '}
         <bdi>
           <strong>{readings[0].deviceId}</strong>
         </bdi>
@@ -58,7 +58,7 @@ function BurstForm({ burst: { readings, timeMs }, onClose }: { burst: LateBurst;
         them.
       </p>
       <p className="note">The readings stay in your data, so try this on demo traffic only.</p>
-      {failure && <Failure message={failure} />}
+      {failure && <FailureNotice message={failure} />}
       <div className="row end">
         <button onClick={onClose}>Cancel</button>
         <button className="primary" onClick={() => send().catch((error: Error) => setFailure(error.message))}>

@@ -3,7 +3,7 @@ import type { Pipeline } from '../api/types';
 import { describeWindows, StatsFigures } from '../overview/stats-figures';
 import { useStats } from '../overview/use-stats';
 import { go, linkWith, timeParam, useRoute } from '../route';
-import { Card, Page } from '../ui/layout';
+import { Card, PageFrame } from '../ui/layout';
 import { Loaded } from '../ui/states';
 import { CorrectionsCard } from './corrections-card';
 import { KeySearch } from './key-search';
@@ -27,7 +27,11 @@ export function PipelinePage({ pipeline }: { pipeline: Pipeline }): ReactElement
   }, [key, leader]);
 
   return (
-    <Page title={pipeline.name} note={describeWindows(pipeline)} actions={isKeyed && <KeySearch pipeline={pipeline} />}>
+    <PageFrame
+      title={pipeline.name}
+      note={describeWindows(pipeline)}
+      actions={isKeyed && <KeySearch pipeline={pipeline} />}
+    >
       <div className="card">
         <Loaded from={stats} height={68}>
           {(data) => <StatsFigures pipeline={pipeline} stats={data} />}
@@ -46,6 +50,6 @@ export function PipelinePage({ pipeline }: { pipeline: Pipeline }): ReactElement
         )}
         {isKeyed && <TopCard pipeline={pipeline} top={top} size={size} chosenKey={key} />}
       </div>
-    </Page>
+    </PageFrame>
   );
 }

@@ -5,7 +5,7 @@ import { useApi } from '../api/use-api';
 import { go, linkWith, timeParam, useRoute } from '../route';
 import { Choices, Dialog, fieldText } from '../ui/controls';
 import { Icon } from '../ui/icon';
-import { Failure } from '../ui/states';
+import { FailureNotice } from '../ui/states';
 import { formatTime, iso, localOffsetMs, TIME_ZONE } from '../ui/time';
 import { presetsFor, type Range } from './range';
 
@@ -93,7 +93,7 @@ function RangeDialog({ fromMs, toMs, onClose }: { fromMs: number; toMs: number; 
         <p className="note">Windows that end between these times, in {TIME_ZONE}.</p>
         {field('from', 'From', fromMs)}
         {field('to', 'To', toMs)}
-        {isBackwards && <Failure message="the range must end after it starts" />}
+        {isBackwards && <FailureNotice message="the range must end after it starts" />}
         <div className="row end">
           <button type="button" onClick={onClose}>
             Cancel

@@ -1,4 +1,4 @@
-import { DAY_MS, formatDuration, HOUR_MS, MINUTE_MS } from '../ui/time';
+import { MS_PER_DAY, describeDuration, HOUR_MS, MINUTE_MS } from '../ui/time';
 import { MAX_WINDOWS } from './held-windows';
 
 /** Either fixed, or reaching back from a series' newest window, so that a replay of the past shows at once. */
@@ -13,7 +13,7 @@ export interface Preset {
 
 const SPANS_MS = [
   ...[1000, 10_000, MINUTE_MS, 15 * MINUTE_MS, HOUR_MS, 6 * HOUR_MS],
-  ...[1, 7, 30, 365, 3650].map((days) => days * DAY_MS),
+  ...[1, 7, 30, 365, 3650].map((days) => days * MS_PER_DAY),
 ];
 const FEWEST_WINDOWS = 10;
 const USUAL_WINDOWS = 48;
@@ -22,7 +22,7 @@ const USUAL_WINDOWS = 48;
 export function presetsFor(slideMs: number): { presets: Preset[]; usual: Preset } {
   const spansMs = SPANS_MS.filter((ms) => ms >= slideMs * FEWEST_WINDOWS && ms <= slideMs * MAX_WINDOWS);
   const presets = (spansMs.length > 0 ? spansMs : [slideMs * USUAL_WINDOWS]).map((lastMs) => {
-    const label = formatDuration(lastMs);
+    const label = describeDuration(lastMs);
     return { value: label.replace(' ', ''), label, lastMs };
   });
   const usual = presets.find(({ lastMs }) => lastMs >= slideMs * USUAL_WINDOWS) ?? presets[presets.length - 1];

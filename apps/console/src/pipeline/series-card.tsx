@@ -4,7 +4,7 @@ import { WindowChart } from '../charts/window-chart';
 import { bandOf } from '../charts/window-points';
 import { go, linkWith, timeParam, useRoute } from '../route';
 import { Choices } from '../ui/controls';
-import { formatNumber, plural } from '../ui/format';
+import { formatNumber, countOf } from '../ui/format';
 import { Icon } from '../ui/icon';
 import { Card } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
@@ -80,7 +80,7 @@ export function SeriesNote({ windows, isLive }: { windows: readonly HeldWindow[]
   return (
     <>
       <span className={isLive ? 'live on' : 'live'}>{isLive ? 'Live' : 'Connecting'}</span>
-      {last && ` · ${windows.length === MAX_WINDOWS ? 'the newest ' : ''}${plural(windows.length, 'window')}`}
+      {last && ` · ${windows.length === MAX_WINDOWS ? 'the newest ' : ''}${countOf(windows.length, 'window')}`}
       {last && `, ${formatSpan(windows[0].result.windowStart, last.endMs)}`}
     </>
   );
@@ -98,7 +98,7 @@ function CorrectionNotice({ windows, metric }: { windows: readonly HeldWindow[];
         <p className="correction-notice">
           <Icon name="rewind" />
           <span>
-            <strong>Too-late events corrected {plural(fresh.length, 'past window')}.</strong>{' '}
+            <strong>Too-late events corrected {countOf(fresh.length, 'past window')}.</strong>{' '}
             {changeOf(largest) > 0 &&
               `At ${formatTime(largest.endMs)}, ${metric} went from ${formatNumber(figureOf(largest.before, metric))} ` +
                 `to ${formatNumber(figureOf(largest.result, metric))}.`}

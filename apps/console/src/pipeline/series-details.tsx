@@ -4,8 +4,8 @@ import { figureOf, type Figures, type Pipeline } from '../api/types';
 import { SLOW_REFRESH_MS, useApi } from '../api/use-api';
 import { StatusBadge } from '../charts/window-marks';
 import { formatNumber } from '../ui/format';
-import { Table } from '../ui/layout';
-import { Failure } from '../ui/states';
+import { DataTable } from '../ui/layout';
+import { FailureNotice } from '../ui/states';
 import { formatSpan } from '../ui/time';
 import type { HeldWindow } from './held-windows';
 
@@ -38,8 +38,8 @@ function WindowTable({ pipeline, windows }: DetailsProps): ReactElement {
     names.map((name) => <td key={name}>{formatNumber(figureOf(figures, name))}</td>);
   return (
     <div className="stack">
-      {summary.error && <Failure message={summary.error.message} />}
-      <Table label="Windows" columns={['Window', 'Status', ...names]}>
+      {summary.error && <FailureNotice message={summary.error.message} />}
+      <DataTable label="Windows" columns={['Window', 'Status', ...names]}>
         <tr className="total">
           <th scope="row" colSpan={2}>
             The whole range, each event once
@@ -58,7 +58,7 @@ function WindowTable({ pipeline, windows }: DetailsProps): ReactElement {
               {cells(result)}
             </tr>
           ))}
-      </Table>
+      </DataTable>
       {rows < windows.length && <button onClick={() => setRows(rows + ROWS_AT_A_TIME)}>Show older windows</button>}
     </div>
   );

@@ -9,7 +9,7 @@ import type { Range } from './range';
 
 const PAGE_WINDOWS = 1000;
 
-export interface Series extends Loading<HeldWindow[]> {
+export interface SeriesView extends Loading<HeldWindow[]> {
   isLive: boolean;
 }
 
@@ -17,7 +17,7 @@ export interface Series extends Loading<HeldWindow[]> {
  * One series' windows, from the store and then from the live feed. `range` must keep its identity between renders, and
  * another series needs another component.
  */
-export function useSeries(pipeline: string, key: string | null, range: Range): Series {
+export function useSeries(pipeline: string, key: string | null, range: Range): SeriesView {
   const [held, setHeld] = useState<{ range: Range; windows: HeldWindow[] }>();
   // Reloaded now and then, for results that were published before the feed opened and stored after the first load.
   const { data, error, retry } = useLoading(

@@ -5,7 +5,7 @@ import { LIVE_REFRESH_MS, usePages } from '../api/use-api';
 import { go, linkTo, linkWith, useRoute } from '../route';
 import { Choices, Pager } from '../ui/controls';
 import { Icon } from '../ui/icon';
-import { Badge, Card, Page } from '../ui/layout';
+import { Badge, Card, PageFrame } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { formatTime } from '../ui/time';
 
@@ -14,7 +14,7 @@ const SHOWN_CHARACTERS = 600;
 
 export function RejectionsPage({ pipelines, pipeline }: { pipelines: Pipeline[]; pipeline: Pipeline }): ReactElement {
   return (
-    <Page
+    <PageFrame
       title="Rejections"
       note="Records that could not be counted, each with its reason and its original text."
       actions={
@@ -27,7 +27,7 @@ export function RejectionsPage({ pipelines, pipeline }: { pipelines: Pipeline[];
       }
     >
       <Rejections key={pipeline.name} pipeline={pipeline.name} />
-    </Page>
+    </PageFrame>
   );
 }
 

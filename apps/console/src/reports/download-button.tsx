@@ -1,7 +1,7 @@
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { request } from '../api/client';
 import { Icon } from '../ui/icon';
-import { Failure } from '../ui/states';
+import { FailureNotice } from '../ui/states';
 
 const KEEP_URL_MS = 60_000;
 
@@ -33,7 +33,7 @@ export function DownloadButton(props: { path: string; fileName: string; children
       >
         <Icon name="download" /> {props.children}
       </button>
-      {failure && <Failure message={failure} />}
+      {failure && <FailureNotice message={failure} />}
     </>
   );
 }

@@ -1,5 +1,5 @@
 import { type ReactElement, useState } from 'react';
-import { Card, Figure, Table } from '../ui/layout';
+import { Card, Figure, DataTable } from '../ui/layout';
 import type { Report, Section } from './report';
 import { SectionChart } from './section-chart';
 import { columnLabel, formatValue, unitOf } from './value';
@@ -53,7 +53,7 @@ function SectionCard({ section }: { section: Section }): ReactElement {
       {chart && !wantsTable ? (
         <SectionChart section={section} chart={chart} />
       ) : (
-        <Table label={title} columns={columns.map(columnLabel)}>
+        <DataTable label={title} columns={columns.map(columnLabel)}>
           {rows.slice(0, MAX_TABLE_ROWS).map((row, index) => (
             <tr key={index}>
               {columns.map((column) => (
@@ -66,7 +66,7 @@ function SectionCard({ section }: { section: Section }): ReactElement {
               <td colSpan={columns.length}>The download has all {rows.length} rows.</td>
             </tr>
           )}
-        </Table>
+        </DataTable>
       )}
     </Card>
   );

@@ -1,5 +1,5 @@
 import { Component, type ReactNode } from 'react';
-import { Failure } from '../ui/states';
+import { FailureNotice } from '../ui/states';
 
 /** Keeps a fault in one page from blanking the whole console. */
 export class ErrorBoundary extends Component<{ children: ReactNode }, { fault?: string }> {
@@ -12,9 +12,9 @@ export class ErrorBoundary extends Component<{ children: ReactNode }, { fault?: 
   override render(): ReactNode {
     if (this.state.fault === undefined) return this.props.children;
     return (
-      <Failure message={`this page could not be drawn: ${this.state.fault}`}>
+      <FailureNotice message={`this page could not be drawn: ${this.state.fault}`}>
         <button onClick={() => this.setState({ fault: undefined })}>Try again</button>
-      </Failure>
+      </FailureNotice>
     );
   }
 }

@@ -1,7 +1,7 @@
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { apiKey, request } from '../api/client';
 import { fieldText } from '../ui/controls';
-import { Failure } from '../ui/states';
+import { FailureNotice } from '../ui/states';
 
 /** Takes a key once the API has accepted it for reading. */
 export function KeyForm(props: { refusal?: string; onDone?(): void; children?: ReactNode }): ReactElement {
@@ -30,7 +30,7 @@ export function KeyForm(props: { refusal?: string; onDone?(): void; children?: R
         API key
         <input name="key" type="password" autoComplete="off" required autoFocus />
       </label>
-      {refusal && <Failure message={refusal} />}
+      {refusal && <FailureNotice message={refusal} />}
       <div className="row end">
         {props.children}
         <button className="primary">Use this key</button>

@@ -5,10 +5,10 @@ import { JobsPage } from '../jobs/jobs-page';
 import { OverviewPage } from '../overview/overview-page';
 import { PipelinePage } from '../pipeline/pipeline-page';
 import { RejectionsPage } from '../rejections/rejections-page';
-import { linkTo, type Route, useRoute } from '../route';
+import { linkTo, type PageRoute, useRoute } from '../route';
 import { TaxiPage } from '../taxi/taxi-page';
-import { Page } from '../ui/layout';
-import { Empty, Failure } from '../ui/states';
+import { PageFrame } from '../ui/layout';
+import { Empty, FailureNotice } from '../ui/states';
 import { DropTarget } from '../upload/drop-target';
 import { SendPage } from '../upload/send-page';
 import { ErrorBoundary } from './error-boundary';
@@ -35,7 +35,7 @@ export function Shell({ pipelines, outage }: { pipelines: Pipeline[]; outage?: E
       </button>
       <Navigation pipelines={pipelines} />
       <main ref={main} tabIndex={-1}>
-        {outage && <Failure message={`${outage.message}. This is its last answer; the console keeps trying`} />}
+        {outage && <FailureNotice message={`${outage.message}. This is its last answer; the console keeps trying`} />}
         <ErrorBoundary key={route.page === 'pipelines' ? place : route.page}>{pageFor(route, pipelines)}</ErrorBoundary>
       </main>
       <DropTarget pipelines={pipelines} />
@@ -43,7 +43,7 @@ export function Shell({ pipelines, outage }: { pipelines: Pipeline[]; outage?: E
   );
 }
 
-function pageFor({ page, subject }: Route, pipelines: Pipeline[]): ReactElement {
+function pageFor({ page, subject }: PageRoute, pipelines: Pipeline[]): ReactElement {
   const pipeline = pipelines.find(({ name }) => name === (page === 'taxi' ? page : (subject ?? pipelines[0].name)));
   if (page === '') return <OverviewPage pipelines={pipelines} />;
   if (page === 'alerts') return <AlertsPage />;
@@ -53,10 +53,10 @@ function pageFor({ page, subject }: Route, pipelines: Pipeline[]): ReactElement 
   if (pipeline && page === 'rejections') return <RejectionsPage pipelines={pipelines} pipeline={pipeline} />;
   if (pipeline && page === 'send') return <SendPage pipelines={pipelines} pipeline={pipeline} />;
   return (
-    <Page title="Not found">
+    <PageFrame title="Not found">
       <Empty icon="search" title={pipeline ? 'There is no such page' : `There is no pipeline “${subject ?? page}”`}>
         <a href={linkTo('')}>Go to the overview</a>
       </Empty>
-    </Page>
+    </PageFrame>
   );
 }

@@ -6,7 +6,7 @@ import { formatNumber, NOTHING } from '../ui/format';
 import { Figure } from '../ui/layout';
 import { formatRoughly } from '../ui/time';
 
-export function Estimate({ seriesKey }: { seriesKey: string | null }): ReactElement {
+export function EstimateCard({ seriesKey }: { seriesKey: string | null }): ReactElement {
   const distanceKm = useRoute().params.get('km') ?? '5';
   const path = Number(distanceKm) > 0 ? pipelinePath('taxi', 'estimate', { distanceKm, key: seriesKey }) : null;
   const { data, error } = useApi<{ drivingTime: number; fare: number | null }>(path, SLOW_REFRESH_MS);

@@ -10,7 +10,7 @@ import { formatNumber } from '../ui/format';
 import { Card, Figure } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { formatSpan } from '../ui/time';
-import { Estimate } from './estimate';
+import { EstimateCard } from './estimate';
 
 const MEASURES = [
   { field: 'driving_time_per_km', label: 'Driving time', unit: 's/km' },
@@ -57,7 +57,7 @@ function Averages({ pipeline, windows }: { pipeline: Pipeline; windows: HeldWind
           value={formatNumber(result.count)}
           note={formatSpan(result.windowStart, result.windowEnd)}
         />
-        <Estimate seriesKey={result.key} />
+        <EstimateCard seriesKey={result.key} />
       </dl>
       <div className="halves">
         {MEASURES.map(({ field, label, unit }) => (

@@ -4,7 +4,7 @@ import { describeWindows } from '../overview/stats-figures';
 import { KeySearch } from '../pipeline/key-search';
 import { useTop } from '../pipeline/leaders';
 import { useRoute } from '../route';
-import { Page } from '../ui/layout';
+import { PageFrame } from '../ui/layout';
 import { LiveAverages } from './live-averages';
 import { TripReport } from './trip-report';
 
@@ -14,13 +14,13 @@ export function TaxiPage({ pipeline }: { pipeline: Pipeline }): ReactElement {
   const leader = useTop(pipeline, 1).data?.items[0]?.key;
   const key = pipeline.key === null ? null : (params.get('key') ?? leader ?? '');
   return (
-    <Page
+    <PageFrame
       title="Taxi trips"
       note={describeWindows(pipeline)}
       actions={pipeline.key !== null && <KeySearch pipeline={pipeline} />}
     >
       <LiveAverages key={key} pipeline={pipeline} seriesKey={key} />
       <TripReport />
-    </Page>
+    </PageFrame>
   );
 }

@@ -8,7 +8,7 @@ import { ReportView } from '../reports/report-view';
 import { go, linkWith, useRoute } from '../route';
 import { Choices } from '../ui/controls';
 import { Empty, Loaded } from '../ui/states';
-import { DAY_MS, formatTime, HOUR_MS, iso } from '../ui/time';
+import { MS_PER_DAY, formatTime, HOUR_MS, iso } from '../ui/time';
 
 const PERIODS = [
   { value: 'all', label: 'All trips', days: undefined },
@@ -19,7 +19,7 @@ const PERIODS = [
 export function TripReport(): ReactElement {
   const asked = useRoute().params.get('period');
   const { value, days } = PERIODS.find((period) => period.value === asked) ?? PERIODS[0];
-  const from = days && iso(Math.floor(Date.now() / HOUR_MS) * HOUR_MS - days * DAY_MS);
+  const from = days && iso(Math.floor(Date.now() / HOUR_MS) * HOUR_MS - days * MS_PER_DAY);
   const pathFor = (format: string): string => `v1/reports/trips${queryString({ format, from })}`;
   // A report scans every trip of its period. So it has no time limit, and is not repeated in the background.
   const report = useLoading<Report>(pathFor('json'), async (path) => (await request(path)).json(), {

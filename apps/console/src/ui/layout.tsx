@@ -7,7 +7,7 @@ interface Frame {
   children: ReactNode;
 }
 
-export function Page({ title, note, actions, children }: Frame): ReactElement {
+export function PageFrame({ title, note, actions, children }: Frame): ReactElement {
   useEffect(() => void (document.title = `${title} · Tideline`), [title]);
   return (
     <>
@@ -76,7 +76,7 @@ export function Badge({ tone, children }: { tone: Tone; children: ReactNode }): 
 }
 
 /** A table that scrolls sideways on a narrow screen, by keyboard too. */
-export function Table(props: { label: string; columns: readonly string[]; children: ReactNode }): ReactElement {
+export function DataTable(props: { label: string; columns: readonly string[]; children: ReactNode }): ReactElement {
   return (
     <div className="table" role="group" aria-label={props.label} tabIndex={0}>
       <table>

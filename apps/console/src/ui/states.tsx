@@ -13,7 +13,7 @@ export function Empty(props: { icon: IconName; title: string; children?: ReactNo
   );
 }
 
-export function Failure({ message, children }: { message: string; children?: ReactNode }): ReactElement {
+export function FailureNotice({ message, children }: { message: string; children?: ReactNode }): ReactElement {
   return (
     <div className="failure" role="alert">
       <Icon name="warning" />
@@ -37,9 +37,9 @@ export function Loaded<T>({ from: { data, error, retry }, height = 120, children
   return (
     <>
       {error && !isReported && (
-        <Failure message={error.message}>
+        <FailureNotice message={error.message}>
           <button onClick={retry}>Try again</button>
-        </Failure>
+        </FailureNotice>
       )}
       {data === undefined && !error && (
         <div className="skeleton" role="status" aria-label="Loading" style={{ height }} />

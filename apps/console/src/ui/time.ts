@@ -1,9 +1,9 @@
 export const MINUTE_MS = 60_000;
 export const HOUR_MS = 60 * MINUTE_MS;
-export const DAY_MS = 24 * HOUR_MS;
+export const MS_PER_DAY = 24 * HOUR_MS;
 
 const UNITS = [
-  ['d', DAY_MS],
+  ['d', MS_PER_DAY],
   ['h', HOUR_MS],
   ['min', MINUTE_MS],
   ['s', 1000],
@@ -20,14 +20,14 @@ const dayOfYear = formatter({ year: 'numeric', month: 'short', day: 'numeric' })
 export const TIME_ZONE = day.resolvedOptions().timeZone;
 
 /** A setting, in the largest unit that it is a whole number of. */
-export function formatDuration(durationMs: number): string {
+export function describeDuration(durationMs: number): string {
   const [unit, unitMs] = UNITS.find(([, ms]) => durationMs >= ms && durationMs % ms === 0) ?? ['s', 1000];
   return `${durationMs / unitMs} ${unit}`;
 }
 
 /** A measured span, rounded. */
 export function formatRoughly(durationMs: number): string {
-  if (durationMs >= 730 * DAY_MS) return `${Math.round(durationMs / (365.25 * DAY_MS))} years`;
+  if (durationMs >= 730 * MS_PER_DAY) return `${Math.round(durationMs / (365.25 * MS_PER_DAY))} years`;
   const [unit, unitMs] = UNITS.slice(0, 3).find(([, ms]) => durationMs >= 2 * ms) ?? ['s', 1000];
   return `${Math.round(durationMs / unitMs)} ${unit}`;
 }

@@ -4,7 +4,7 @@ import type { Query } from '../api/query-string';
 import type { Field, List } from '../api/types';
 import { useApi } from '../api/use-api';
 import { go, linkWith, useRoute } from '../route';
-import { Table } from '../ui/layout';
+import { DataTable } from '../ui/layout';
 import { Loaded } from '../ui/states';
 
 /** The events route's parameters, from the page's own: `column.FIELD=NAME` becomes `column=FIELD=NAME`. */
@@ -42,9 +42,9 @@ export function ReadingOptions({ pipeline }: { pipeline: string }): ReactElement
     <>
       <Loaded from={fields}>
         {({ items }) => (
-          <Table label="Required fields" columns={['Required field', 'From the column', 'Or always this value']}>
+          <DataTable label="Required fields" columns={['Required field', 'From the column', 'Or always this value']}>
             {items.filter(({ required }) => required).map(row)}
-          </Table>
+          </DataTable>
         )}
       </Loaded>
       <div className="row">

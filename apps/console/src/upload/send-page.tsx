@@ -4,7 +4,7 @@ import { go, linkTo, useRoute } from '../route';
 import { useStore } from '../store';
 import { Choices } from '../ui/controls';
 import { Icon } from '../ui/icon';
-import { Card, Page } from '../ui/layout';
+import { Card, PageFrame } from '../ui/layout';
 import { ReadingOptions, readingOptions } from './reading-options';
 import { UploadEntry } from './upload-entry';
 import { addUploads, MAX_FILE_BYTES, uploads } from './uploads';
@@ -13,7 +13,7 @@ export function SendPage({ pipelines, pipeline }: { pipelines: Pipeline[]; pipel
   const { params } = useRoute();
   const sent = useStore(uploads);
   return (
-    <Page
+    <PageFrame
       title="Send a file"
       note="Its records become events of a pipeline, however old they are."
       actions={
@@ -51,6 +51,6 @@ export function SendPage({ pipelines, pipeline }: { pipelines: Pipeline[]; pipel
       <Card title="How to read it" note="Only needed when a file’s columns have other names, or its dates are unclear.">
         <ReadingOptions pipeline={pipeline.name} />
       </Card>
-    </Page>
+    </PageFrame>
   );
 }

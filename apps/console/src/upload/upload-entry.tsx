@@ -3,8 +3,8 @@ import type { ApiError } from '../api/client';
 import type { Pipeline, Receipt } from '../api/types';
 import { linkTo } from '../route';
 import { formatNumber, sentence } from '../ui/format';
-import { Badge, Table } from '../ui/layout';
-import { Failure } from '../ui/states';
+import { Badge, DataTable } from '../ui/layout';
+import { FailureNotice } from '../ui/states';
 import { sendUpload, type Upload } from './uploads';
 
 export function UploadEntry({ upload, pipelines }: { upload: Upload; pipelines: readonly Pipeline[] }): ReactElement {
@@ -41,11 +41,11 @@ export function UploadEntry({ upload, pipelines }: { upload: Upload; pipelines: 
       {pipeline !== undefined && !receipt && !failure && <progress aria-label="Sending" />}
       {pipeline !== undefined && receipt && <Reasons receipt={receipt} pipeline={pipeline} />}
       {pipeline !== undefined && failure && (
-        <Failure message={advice(failure, pipeline)}>
+        <FailureNotice message={advice(failure, pipeline)}>
           {![400, 413].includes(failure.status) && (
             <button onClick={() => sendUpload(upload, pipeline)}>Try again</button>
           )}
-        </Failure>
+        </FailureNotice>
       )}
     </li>
   );
@@ -66,14 +66,14 @@ function Reasons({ receipt, pipeline }: { receipt: Receipt; pipeline: string }):
         </p>
       ))}
       {errors.length > 0 && (
-        <Table label="Rejected records" columns={['Line', 'Why it was rejected']}>
+        <DataTable label="Rejected records" columns={['Line', 'Why it was rejected']}>
           {errors.map(({ index, line, reason }) => (
             <tr key={index}>
               <th scope="row">{line}</th>
               <td className="prose">{reason}</td>
             </tr>
           ))}
-        </Table>
+        </DataTable>
       )}
       {errors.length > 0 && (
         <p className="note">

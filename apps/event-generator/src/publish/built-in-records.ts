@@ -3,7 +3,7 @@ import type { Item } from '@tideline/bulk';
 import { InputError } from '@tideline/commons';
 import { seedAt } from '../streams/source';
 import type { PartBuffer } from './part-buffer';
-import type { Plan } from './plan';
+import type { PublishPlan } from './plan';
 
 /** Adds the record with that index to a part, and returns its supplementary items. */
 export type RecordMaker = (index: number, part: string, lines: PartBuffer) => Item[] | Promise<Item[]>;
@@ -19,7 +19,7 @@ const idOf = (hash: number, seed: number, index: number): string =>
   `${hash.toString(36).padStart(7, '0')}-${seed}-${index}`;
 
 /** Records of exactly `size` bytes, each with one item that says where it lies. */
-export function builtInRecords({ count, size, seed }: Plan): RecordMaker {
+export function builtInRecords({ count, size, seed }: PublishPlan): RecordMaker {
   const leastSize = headOf(idOf(0, seed, count - 1)).length + TAIL.length;
   if (size < leastSize) throw new InputError(`--size must be at least ${leastSize}, to hold the id`);
   // A payload is copied from a seeded place in this noise, which costs far less than drawing its bytes.

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { InputError, isObject, messageOf } from '@tideline/commons';
 import type { RecordMaker } from './built-in-records';
-import { MAX_RECORD_BYTES, type Plan } from './plan';
+import { MAX_PUBLISHED_RECORD_BYTES, type PublishPlan } from './plan';
 
 /** What `--records` exports. It must give the same answer for the same arguments, or a resumed run would not fit. */
 export type RecordFunction = (index: number, seed: number, context: { size: number; part: string }) => unknown;
@@ -28,7 +28,7 @@ export async function loadRecordModule(path: string): Promise<RecordFunction> {
 }
 
 /** A record without an `id` is given one, and an item without an `id` takes its record's. */
-export function moduleRecords(make: RecordFunction, { seed, size }: Pick<Plan, 'seed' | 'size'>): RecordMaker {
+export function moduleRecords(make: RecordFunction, { seed, size }: Pick<PublishPlan, 'seed' | 'size'>): RecordMaker {
   return async (index, part, lines) => {
     try {
       const made = await make(index, seed, { size, part });
@@ -40,7 +40,7 @@ export function moduleRecords(make: RecordFunction, { seed, size }: Pick<Plan, '
       if (typeof id !== 'string' || id === '') throw new Error("the record's id must be a string that is not empty");
       const json = JSON.stringify({ ...record, id });
       const [offset, bytes] = [lines.length, Buffer.byteLength(json)];
-      if (bytes > MAX_RECORD_BYTES) throw new Error(`the record has ${bytes} bytes, over the limit of 4 MB`);
+      if (bytes > MAX_PUBLISHED_RECORD_BYTES) throw new Error(`the record has ${bytes} bytes, over the limit of 4 MB`);
       lines.addLine(id, bytes).write(json, offset);
       return items.map((item) => ({ ...item, id: item.id ?? id }));
     } catch (error) {

@@ -4,12 +4,12 @@ import type { Logger, Shard } from '@tideline/commons';
 import { builtInRecords } from './built-in-records';
 import { type Destination, MANIFEST_NAME, objectDestination, PLAN_NAME } from './destination';
 import { loadRecordModule, moduleRecords } from './module-records';
-import { checkSamePlan, makePlan, type Part, partCount, partOf, type Plan } from './plan';
+import { checkSamePlan, makePlan, type Part, partCount, partOf, type PublishPlan } from './plan';
 import { type PartWriting, writeParts, type WrittenParts } from './write-parts';
 
 export interface PublishOptions
   extends
-    Pick<Plan, 'count' | 'size' | 'seed'>,
+    Pick<PublishPlan, 'count' | 'size' | 'seed'>,
     Pick<PartWriting, 'maxInFlight' | 'maxQueueSize' | 'maxAttempts' | 'onFailure' | 'onProgress'> {
   /** A folder, `s3://BUCKET/PREFIX` or `kafka:TOPIC`. */
   to: string;
@@ -46,7 +46,7 @@ async function missingParts(parts: readonly Part[], destination: Destination): P
 }
 
 /** Each shard looks at the others after its own last part, so at least one of them sees the run complete. */
-async function finish(plan: Plan, others: readonly Part[], destination: Destination): Promise<string | null> {
+async function finish(plan: PublishPlan, others: readonly Part[], destination: Destination): Promise<string | null> {
   // Shards work in order, so the last parts tell most cheaply that one is still busy.
   for (const parts of [others.slice(-64), others.slice(0, -64)]) {
     if (parts.length > 0 && (await missingParts(parts, destination)).length > 0) return null;
@@ -56,7 +56,8 @@ async function finish(plan: Plan, others: readonly Part[], destination: Destinat
   return destination.describe(MANIFEST_NAME);
 }
 
-const allParts = (plan: Plan): Part[] => Array.from({ length: partCount(plan) }, (_, number) => partOf(plan, number));
+const allParts = (plan: PublishPlan): Part[] =>
+  Array.from({ length: partCount(plan) }, (_, number) => partOf(plan, number));
 
 /** Publishes the parts of one shard that are not there yet. Running it again, with any number of shards, resumes. */
 export async function publish(options: PublishOptions): Promise<PublishOutcome> {

@@ -1,4 +1,4 @@
-import { type Failure, type Item, ItemError, type ItemStore, PublishError, Publisher } from '@tideline/bulk';
+import { type PublishFailure, type Item, ItemError, type ItemStore, PublishError, Publisher } from '@tideline/bulk';
 import { mapConcurrently, messageOf } from '@tideline/commons';
 import type { RecordMaker } from './built-in-records';
 import type { Destination } from './destination';
@@ -14,7 +14,7 @@ export interface PartWriting {
   maxInFlight: number;
   maxQueueSize: number;
   maxAttempts: number;
-  onFailure(failure: Failure<Item>): void;
+  onFailure(failure: PublishFailure<Item>): void;
   /** The records generated so far. */
   onProgress(records: number): void;
 }
@@ -39,7 +39,7 @@ export async function writeParts(parts: readonly Part[], job: PartWriting): Prom
   const written = { parts: 0, records: 0, items: 0, failedItems: 0 };
   const stop = new AbortController();
   const { signal } = stop;
-  const onFailure = (failure: Failure<Item>): void => {
+  const onFailure = (failure: PublishFailure<Item>): void => {
     // What the stop cut short has not failed: the next run writes it.
     if (signal.aborted && failure.error === signal.reason) return;
     job.onFailure(failure);

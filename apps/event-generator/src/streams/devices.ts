@@ -1,5 +1,5 @@
 import { seededRandom } from '@tideline/commons';
-import { between, clamp, normal, type Occurrence, randomAt, rounded, seedAt, type Source } from './source';
+import { between, clamp, normal, type Occurrence, randomAt, rounded, seedAt, type EventMaker } from './source';
 
 export interface DeviceOptions {
   seed: number;
@@ -60,7 +60,7 @@ class Device {
 }
 
 /** CPU readings of `device-1` to `device-N`, which report in turn at even intervals. */
-export function deviceSource(options: DeviceOptions): Source {
+export function deviceSource(options: DeviceOptions): EventMaker {
   const { seed, devices, ratePerSecond = devices, outageEveryMs } = options;
   const fleet = Array.from({ length: devices }, (_, index) => new Device(index, seedAt(seed, -1 - index), options));
   const periodMs = (1000 * devices) / ratePerSecond;

@@ -15,7 +15,7 @@ export interface Occurrence {
 }
 
 /** An endless history. Any stretch of it can be read without the rest, and is always the same. */
-export interface Source {
+export interface EventMaker {
   /** The occurrences in [fromMs, toMs), in order of time. */
   between(fromMs: number, toMs: number): Iterable<Occurrence>;
   /** The mean number a second. */

@@ -1,7 +1,7 @@
 import { InputError } from '@tideline/commons';
 import type { TimedEvent } from '../sinks/pump';
 import { ArrivalQueue } from './arrival-queue';
-import { between, type Occurrence, pick, type Random, randomAt, type Source } from './source';
+import { between, type Occurrence, pick, type Random, randomAt, type EventMaker } from './source';
 
 export const FAULTS = ['outOfOrder', 'late', 'tooLate', 'duplicate', 'broken'] as const;
 export type Fault = (typeof FAULTS)[number];
@@ -55,12 +55,12 @@ function travelMs(fault: Fault | null, timeMs: number, window: WindowTiming, ran
   }
 }
 
-function longestTravelMs(source: Source, { window, shares = {} }: TrafficOptions): number {
+function longestTravelMs(source: EventMaker, { window, shares = {} }: TrafficOptions): number {
   if (shares.late || shares.tooLate || source.maxHeldMs) return tooLateAfterMs(window) + MARGIN_MS + source.maxHeldMs;
   return shares.outOfOrder || shares.duplicate ? window.delayMs : 0;
 }
 
-function checkEventsOnTheirWay({ ratePerSecond }: Source, { window, shares = {} }: TrafficOptions): void {
+function checkEventsOnTheirWay({ ratePerSecond }: EventMaker, { window, shares = {} }: TrafficOptions): void {
   const { outOfOrder = 0, duplicate = 0, late = 0, tooLate = 0 } = shares;
   const meanTravelMs = (outOfOrder + duplicate) * window.delayMs + (late + tooLate) * tooLateAfterMs(window);
   if ((meanTravelMs * ratePerSecond) / 1000 > MAX_EVENTS_ON_THEIR_WAY) {
@@ -75,7 +75,7 @@ function faultChooser(shares: TrafficOptions['shares'] = {}): (draw: number) => 
   return (draw) => (draw < total ? FAULTS[limits.findIndex((limit) => draw < limit)] : null);
 }
 
-function brokenJson(source: Source, occurrence: Occurrence, random: Random): string {
+function brokenJson(source: EventMaker, occurrence: Occurrence, random: Random): string {
   const fields = occurrence.fields();
   if (random() >= 1 / 3) return JSON.stringify(pick(random, source.flaws)(fields));
   const json = JSON.stringify(fields);
@@ -86,7 +86,7 @@ function brokenJson(source: Source, occurrence: Occurrence, random: Random): str
  * The events that arrive in [fromMs, toMs), in order of arrival. Those that set out before `fromMs` are among them,
  * so the shares hold from the first second, and two adjoining stretches are exactly the stretch that spans both.
  */
-export function* traffic(source: Source, options: TrafficOptions): Generator<GeneratedEvent> {
+export function* traffic(source: EventMaker, options: TrafficOptions): Generator<GeneratedEvent> {
   const { fromMs, toMs = Infinity, window } = options;
   const chooseFault = faultChooser(options.shares);
   checkEventsOnTheirWay(source, options);

@@ -1,6 +1,6 @@
 import { seededRandom } from '@tideline/commons';
 import { newYorkClock, newYorkText } from './new-york';
-import { between, clamp, type Fields, normal, pick, type Random, rounded, seedAt, type Source } from './source';
+import { between, clamp, type Fields, normal, pick, type Random, rounded, seedAt, type EventMaker } from './source';
 
 export interface TripOptions {
   seed: number;
@@ -74,7 +74,7 @@ function trip(random: Random, dropoffMs: number): Fields {
 }
 
 /** Taxi trips without a key, each at its drop-off. Time is cut into slots, which demand at that hour fills or not. */
-export function tripSource({ seed, ratePerSecond }: TripOptions): Source {
+export function tripSource({ seed, ratePerSecond }: TripOptions): EventMaker {
   const slotMs = (1000 * MEAN_DEMAND) / ratePerSecond;
   return {
     ratePerSecond,

@@ -8,11 +8,11 @@ import { HttpProblem, PLATFORM, type Platform, type RequestBody } from '@tidelin
 import {
   EVENT_OVERHEAD_BYTES,
   MAX_BYTES_IN_FLIGHT,
-  MAX_DECOMPRESSED_BYTES,
+  MAX_DECOMPRESSED_BODY_BYTES,
   MAX_LISTED_ERRORS,
   MAX_REQUEST_BYTES,
 } from './limits';
-import { type Claim, MemoryBudget } from './memory-budget';
+import { type MemoryClaim, MemoryBudget } from './memory-budget';
 import type { Receipt } from './receipt';
 import { charsetOf, idempotencyKeyOf, receiveBody } from './request';
 
@@ -55,14 +55,14 @@ async function check(
   pipeline: Pipeline,
   decoder: EventDecoder,
   options: FileOptions,
-  claim: Claim,
+  claim: MemoryClaim,
 ): Promise<Checked> {
   const checked: Checked = { records: [], receipt: { accepted: 0, rejected: 0, errors: [] } };
   const arrivalMs = Date.now();
   const batches = readEvents(source, pipeline.settings, {
     ...options,
     request: true,
-    maxDecompressedBytes: MAX_DECOMPRESSED_BYTES,
+    maxDecompressedBytes: MAX_DECOMPRESSED_BODY_BYTES,
     onNotice: (notice) => (checked.receipt.notices ??= []).push(notice),
   });
   try {

@@ -1,6 +1,6 @@
 /** A body as it is sent. */
 export const MAX_BODY_BYTES = 32_000_000;
-export const MAX_DECOMPRESSED_BYTES = 64_000_000;
+export const MAX_DECOMPRESSED_BODY_BYTES = 64_000_000;
 
 /** The memory that one request's body and events may take. Events count as JSON, which is larger than CSV. */
 export const MAX_REQUEST_BYTES = 128_000_000;

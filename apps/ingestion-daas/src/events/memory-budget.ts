@@ -1,7 +1,7 @@
 import { HttpProblem } from '@tideline/service';
 
 /** Claims more memory for a request, or throws its refusal. */
-export type Claim = (bytes: number) => void;
+export type MemoryClaim = (bytes: number) => void;
 
 /**
  * Refuses work that does not fit, where a queue would grow. Bytes are claimed as they arrive and not as a header
@@ -15,7 +15,7 @@ export class MemoryBudget {
     private readonly requestBytes: number,
   ) {}
 
-  async lend<T>(work: (claim: Claim) => Promise<T>): Promise<T> {
+  async lend<T>(work: (claim: MemoryClaim) => Promise<T>): Promise<T> {
     let claimedBytes = 0;
     try {
       return await work((bytes) => {

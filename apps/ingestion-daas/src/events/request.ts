@@ -3,7 +3,7 @@ import { assignmentsOf, bufferSource, DATE_ORDERS, DECIMAL_MARKS, type FileForma
 import { HttpProblem, type RequestBody } from '@tideline/service';
 import { z } from 'zod';
 import { MAX_BODY_BYTES, MAX_IDEMPOTENCY_KEY_LENGTH } from './limits';
-import type { Claim } from './memory-budget';
+import type { MemoryClaim } from './memory-budget';
 
 const assignment = z.string().regex(/^[^=]+=/, 'expected FIELD=...');
 const assignments = z.union([assignment, z.array(assignment)]).transform((given) => assignmentsOf([given].flat()));
@@ -29,7 +29,7 @@ export function charsetOf({ headers }: RequestBody): string | undefined {
 }
 
 /** The whole body, so that nothing is appended from one that is refused further on. */
-export async function receiveBody({ stream, headers, mediaType }: RequestBody, claim: Claim): Promise<Source> {
+export async function receiveBody({ stream, headers, mediaType }: RequestBody, claim: MemoryClaim): Promise<Source> {
   const encoding = headers['content-encoding']?.toLowerCase() ?? 'identity';
   if (encoding !== 'identity' && encoding !== 'gzip') {
     throw new HttpProblem(415, `the content encoding must be gzip or none, not "${encoding}"`);

@@ -1,5 +1,5 @@
 import { silentLogger } from '@tideline/commons';
-import { BatchWriter, cursorOver } from '@tideline/messaging';
+import { RecordBatchWriter, cursorOver } from '@tideline/messaging';
 import type { RowTable } from '@tideline/pipelines';
 import { declareRowTable, migrateTenantTables, scanRows, TenantTables } from '@tideline/tenant-tables';
 import { openTestTables, type TestTables } from '@tideline/testing';
@@ -19,7 +19,7 @@ describe('RowTask', () => {
       signal: new AbortController().signal,
       logger: silentLogger,
     });
-    const writer = new BatchWriter();
+    const writer = new RecordBatchWriter();
     for (const record of records) writer.add(null, typeof record === 'string' ? record : JSON.stringify(record));
     task.process('rows', cursorOver(writer.take(), appendTimeMs));
     await task.tick();

@@ -14,7 +14,7 @@ import { MemoryCursor, MemoryLog, MemoryTransaction } from './memory-log';
 export const SIMULATION_START_MS = Date.UTC(2026, 5, 1);
 const TICK_MS = 500;
 
-export interface Worker {
+export interface SimulatedWorker {
   role: 'aggregate' | 'reconcile';
   partition: number;
   inputs: string[];
@@ -38,7 +38,7 @@ export interface SimulationOptions {
 export class Simulation {
   readonly log = new MemoryLog();
   readonly pipeline: Pipeline;
-  readonly workers: Worker[] = [];
+  readonly workers: SimulatedWorker[] = [];
   readonly random: () => number;
   nowMs = SIMULATION_START_MS;
   crashes = 0;
@@ -107,7 +107,7 @@ export class Simulation {
   }
 
   /** Lets one worker take up to `records` records, and commit or crash. */
-  async step(worker: Worker, records: number): Promise<void> {
+  async step(worker: SimulatedWorker, records: number): Promise<void> {
     if (worker.held) return;
     const { task, transaction } = (worker.running ??= this.open(worker));
     const positions = new Map(worker.positions);
@@ -129,7 +129,7 @@ export class Simulation {
 
   /** Works until no input waits, with the clock standing still. */
   async drain(): Promise<void> {
-    const waits = (worker: Worker): boolean =>
+    const waits = (worker: SimulatedWorker): boolean =>
       !worker.held &&
       worker.inputs.some(
         (topic) => (worker.positions.get(topic) ?? 0) < this.log.records(topic, worker.partition).length,
@@ -149,19 +149,19 @@ export class Simulation {
     }
   }
 
-  private crashed(worker: Worker): boolean {
+  private crashed(worker: SimulatedWorker): boolean {
     if (this.random() >= (this.options.crashShare ?? 0)) return false;
     this.crashes++;
     this.stop(worker);
     return true;
   }
 
-  private stop(worker: Worker): void {
+  private stop(worker: SimulatedWorker): void {
     worker.running?.task.close?.();
     worker.running = null;
   }
 
-  private open({ role, partition, state }: Worker): NonNullable<Worker['running']> {
+  private open({ role, partition, state }: SimulatedWorker): NonNullable<SimulatedWorker['running']> {
     const { partitions } = this.pipeline.settings;
     const transaction = new MemoryTransaction(this.options.fullAt ?? 10_000);
     const context: TaskContext = {

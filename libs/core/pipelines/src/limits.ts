@@ -1,4 +1,4 @@
-export const MAX_RECORD_BYTES = 1_000_000;
+export const MAX_EVENT_BYTES = 1_000_000;
 export const MAX_KEY_BYTES = 1024;
 /** Objects and arrays within each other, the record itself included. */
 export const MAX_NESTING = 64;

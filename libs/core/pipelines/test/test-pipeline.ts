@@ -12,7 +12,7 @@ export function testPipeline(settings: Partial<PipelineInput>): Pipeline {
   return compilePipelines(parseConfig({ pipelines: { test: declared } })).get('test') as Pipeline;
 }
 
-export interface Outcome {
+export interface DecodingOutcome {
   verdict: Verdict;
   key?: string | null;
   timeMs?: number;
@@ -22,14 +22,14 @@ export interface Outcome {
   reason?: string;
 }
 
-export function outcomeOf({ event, errorType, reason }: EventDecoder, verdict: Verdict): Outcome {
+export function outcomeOf({ event, errorType, reason }: EventDecoder, verdict: Verdict): DecodingOutcome {
   const { key, timeMs, identity } = event;
   if (verdict === 'accepted') return { verdict, key, timeMs, values: [...event.values], identity };
   return verdict === 'rejected' ? { verdict, errorType, reason } : { verdict };
 }
 
 /** Decodes text or bytes as they are, and anything else as its JSON. */
-export function decode(decoder: EventDecoder, record: unknown): Outcome {
+export function decode(decoder: EventDecoder, record: unknown): DecodingOutcome {
   const bytes = Buffer.isBuffer(record)
     ? record
     : Buffer.from(typeof record === 'string' ? record : JSON.stringify(record));

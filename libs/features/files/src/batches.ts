@@ -1,8 +1,8 @@
 import { type EventDecoder, unreadableRecord, type Verdict } from '@tideline/pipelines';
 import { excerptOf } from './bytes/partial-record';
 import type { JsonRanges } from './json/ranges';
-import { MAX_RECORD_BYTES, TOO_LONG } from './limits';
-import type { Cell, Unreadable } from './rows';
+import { MAX_EVENT_BYTES, TOO_LONG } from './limits';
+import type { InputCell, Unreadable } from './rows';
 
 /** Some of a file's records, the bad ones too, in the file's order. */
 export interface EventBatch {
@@ -25,9 +25,9 @@ export function textOf({ bytes, start, end }: ByteRange): string {
   return bytes.toString('utf8', start, end);
 }
 
-export type FileRecord = Record<string, Cell>;
+export type FileRecord = Record<string, InputCell>;
 
-export function unreadable({ original, reason }: Unreadable): Buffer {
+export function unreadableRow({ original, reason }: Unreadable): Buffer {
   return Buffer.from(unreadableRecord(reason, original));
 }
 
@@ -46,8 +46,8 @@ export class JsonBatch implements EventBatch {
 
   json(index: number): ByteRange {
     const { bytes, starts, ends } = this.ranges;
-    if (ends[index] - starts[index] <= MAX_RECORD_BYTES) return { bytes, start: starts[index], end: ends[index] };
-    return whole(unreadable({ original: excerptOf(bytes, starts[index]), reason: TOO_LONG }));
+    if (ends[index] - starts[index] <= MAX_EVENT_BYTES) return { bytes, start: starts[index], end: ends[index] };
+    return whole(unreadableRow({ original: excerptOf(bytes, starts[index]), reason: TOO_LONG }));
   }
 }
 

@@ -3,7 +3,7 @@ import { LF } from './bytes/text';
 import { parseObject } from './json/ranges';
 import type { FileFormat } from './options';
 
-export type Layout = 'json-lines' | 'json-values' | 'table';
+export type FileLayout = 'json-lines' | 'json-values' | 'table';
 
 const HEAD_BYTES = 64 * 1024;
 const HEAD_LINES = 20;
@@ -13,7 +13,7 @@ const TABLE_LINES = 3;
 export async function detectLayout(
   text: AsyncIterable<Buffer>,
   claimed: FileFormat | undefined,
-): Promise<{ layout: Layout; text: AsyncIterable<Buffer> }> {
+): Promise<{ layout: FileLayout; text: AsyncIterable<Buffer> }> {
   const { head, all } = await peek(text, showsLayout);
   return { layout: layoutOf(firstLines(head), claimed), text: all };
 }
@@ -32,7 +32,7 @@ function firstLines(head: Buffer): string[] {
   return lines.filter((line) => !/^\s*(?:$|\/\/|```)/.test(line)).slice(0, HEAD_LINES);
 }
 
-function layoutOf(lines: readonly string[], claimed: FileFormat | undefined): Layout {
+function layoutOf(lines: readonly string[], claimed: FileFormat | undefined): FileLayout {
   const start = lines.join('\n').trimStart();
   if (/^\[\s*[{\]]/.test(start) || (claimed === 'json' && start.startsWith('['))) return 'json-values';
   if (lines.some((line) => line.startsWith('{') && parseObject(line))) return 'json-lines';
@@ -43,6 +43,6 @@ function layoutOf(lines: readonly string[], claimed: FileFormat | undefined): La
 }
 
 /** No line is a whole object: either objects span lines, or the first records are all broken or very long. */
-function valuesOrLines(lines: readonly string[]): Layout {
+function valuesOrLines(lines: readonly string[]): FileLayout {
   return lines.length > 1 && lines.every((line) => line.trimStart().startsWith('{')) ? 'json-lines' : 'json-values';
 }

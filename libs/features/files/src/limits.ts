@@ -1,7 +1,7 @@
-import { MAX_RECORD_BYTES } from '@tideline/pipelines';
+import { MAX_EVENT_BYTES } from '@tideline/pipelines';
 
 /** The longest line, row or JSON value. A longer one is rejected alone, and the file goes on. */
-export { MAX_RECORD_BYTES };
+export { MAX_EVENT_BYTES };
 
 /** A record that has not ended by now shows that the file is of another kind, and the file is refused. */
 export const MAX_SKIPPED_BYTES = 64_000_000;
@@ -19,7 +19,7 @@ export const MAX_ROW_LINES = 1000;
 /** One decompressed Parquet page, or a file's footer. Writers aim for pages of 1 MB. */
 export const MAX_PARQUET_PAGE_BYTES = 128_000_000;
 
-export const TOO_LONG = `the record is longer than ${MAX_RECORD_BYTES} bytes`;
+export const TOO_LONG = `the record is longer than ${MAX_EVENT_BYTES} bytes`;
 
 /** How much of an over-long record is kept, to show with its rejection. */
 export const EXCERPT_BYTES = 1000;

@@ -5,14 +5,14 @@ export interface Unreadable {
 }
 
 /** A text cell is trimmed; undefined is a missing value. */
-export type Cell = string | number | boolean | undefined;
+export type InputCell = string | number | boolean | undefined;
 
 /** Rows that hold one cell for each field of the pipeline, in order. Plain data, so that it can wait on disk. */
 export interface Rows {
   lines: number[];
-  rows: (Cell[] | Unreadable)[];
+  rows: (InputCell[] | Unreadable)[];
 }
 
-export function textCell(text: string | undefined): Cell {
+export function textCell(text: string | undefined): InputCell {
   return text?.trim() || undefined;
 }

@@ -2,7 +2,7 @@ import { InputError, isObject } from '@tideline/commons';
 import { sampleObjects } from './json/read-json';
 import { type Content, withContent } from './open-source';
 import type { ReadOptions } from './options';
-import { type Cell, type Rows, textCell } from './rows';
+import { type InputCell, type Rows, textCell } from './rows';
 import type { Source } from './source';
 import { guessHeader } from './table/header';
 import { startTable, tableRows } from './table/read-table';
@@ -13,7 +13,7 @@ const MAX_COLUMNS = 1000;
 export interface SampleColumn {
   name: string;
   /** One for each row, as the file has them. */
-  cells: Cell[];
+  cells: InputCell[];
 }
 
 /** The columns of a file for which there is no pipeline yet, with their first values. */
@@ -27,7 +27,7 @@ export async function sampleColumns(source: Source, options: ReadOptions = {}): 
   return [];
 }
 
-async function sampleOf(content: Content): Promise<{ names: string[]; rows: Cell[][] }> {
+async function sampleOf(content: Content): Promise<{ names: string[]; rows: InputCell[][] }> {
   if (content.kind === 'parquet') {
     const names = content.file.names.slice(0, MAX_COLUMNS);
     return { names, rows: await firstRows(content.file.rows([...names.keys()])) };
@@ -49,15 +49,15 @@ async function sampleOf(content: Content): Promise<{ names: string[]; rows: Cell
   return { names, rows: objects.map((values) => names.map((name) => jsonCell(values.get(name)))) };
 }
 
-async function firstRows(batches: Iterable<Rows> | AsyncIterable<Rows>): Promise<Cell[][]> {
-  const rows: Cell[][] = [];
+async function firstRows(batches: Iterable<Rows> | AsyncIterable<Rows>): Promise<InputCell[][]> {
+  const rows: InputCell[][] = [];
   for await (const batch of batches) {
     for (const row of batch.rows) if (Array.isArray(row) && rows.push(row) === SAMPLE_ROWS) return rows;
   }
   return rows;
 }
 
-function jsonCell(value: unknown): Cell {
+function jsonCell(value: unknown): InputCell {
   if (typeof value === 'string') return textCell(value);
   return typeof value === 'number' || typeof value === 'boolean' ? value : undefined;
 }

@@ -1,19 +1,19 @@
 import type { ReportKind } from '@tideline/config';
 
-export type Value = string | number | null;
-export type Row = Record<string, Value>;
+export type ReportValue = string | number | null;
+export type ReportRow = Record<string, ReportValue>;
 
 /** `time` marks an ISO 8601 instant, and `%` a share from 0 to 100. */
 export type Unit = 'km' | 'km/h' | '$' | '$/day' | '%' | 'time';
 
-export interface Column {
+export interface ReportColumn {
   name: string;
   label: string;
   unit?: Unit;
 }
 
-export interface Figure extends Column {
-  value: Value;
+export interface ReportFigure extends ReportColumn {
+  value: ReportValue;
 }
 
 /** `x` and `y` name columns. The `x` of a line is a time or a date. */
@@ -28,20 +28,20 @@ export interface Section {
   title: string;
   note?: string;
   /** The first names the row. */
-  columns: Column[];
+  columns: ReportColumn[];
   chart?: Chart;
   /** Rows that are read from the store as they are written out can be walked only once. */
-  rows: Iterable<Row> | AsyncIterable<Row>;
+  rows: Iterable<ReportRow> | AsyncIterable<ReportRow>;
 }
 
-export interface Content {
+export interface ReportContent {
   title: string;
-  figures: Figure[];
+  figures: ReportFigure[];
   sections: Section[];
 }
 
 /** What every format is written from. */
-export interface Report extends Content {
+export interface Report extends ReportContent {
   name: string;
   kind: ReportKind;
   /** The alert that it was made for, in words. */

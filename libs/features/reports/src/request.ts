@@ -5,7 +5,7 @@ import { hasTrips } from './trips/trip';
 
 const DEFAULT_TOP = 10;
 
-export interface Tenant {
+export interface ReportTenant {
   config: Pick<Config, 'reports'>;
   pipelines: ReadonlyMap<string, Pipeline>;
 }
@@ -33,7 +33,7 @@ export interface ReportRequest {
 }
 
 /** The built-in reports, which are named for their kinds, and then the tenant's own. */
-export function declaredReports({ reports }: Tenant['config']): Map<string, ReportSettings> {
+export function declaredReports({ reports }: ReportTenant['config']): Map<string, ReportSettings> {
   const builtIn = REPORT_KINDS.map((kind): [string, ReportSettings] => [kind, { kind, format: 'html' }]);
   const all = [...builtIn, ...Object.entries(reports).sort(([a], [b]) => (a < b ? -1 : 1))];
   return new Map(
@@ -41,7 +41,12 @@ export function declaredReports({ reports }: Tenant['config']): Map<string, Repo
   );
 }
 
-export function resolveReport(tenant: Tenant, name: string, options: ReportOptions, nowMs = Date.now()): ReportRequest {
+export function resolveReport(
+  tenant: ReportTenant,
+  name: string,
+  options: ReportOptions,
+  nowMs = Date.now(),
+): ReportRequest {
   const reports = declaredReports(tenant.config);
   const settings = reports.get(name);
   if (!settings) throw new NotFoundError(`there is no report "${name}"; there are ${[...reports.keys()].join(', ')}`);
@@ -62,7 +67,7 @@ export function resolveReport(tenant: Tenant, name: string, options: ReportOptio
 }
 
 /** The pipeline that a `pipeline` setting or parameter names. A wrong one is a mistake in it, and not a missing page. */
-export function pipelineSetting({ pipelines }: Pick<Tenant, 'pipelines'>, name: string | undefined): Pipeline {
+export function pipelineSetting({ pipelines }: Pick<ReportTenant, 'pipelines'>, name: string | undefined): Pipeline {
   const pipeline = name === undefined ? undefined : pipelines.get(name);
   if (pipeline) return pipeline;
   const problem = name === undefined ? 'name one' : `there is none called "${name}"`;

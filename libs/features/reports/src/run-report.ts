@@ -1,5 +1,5 @@
 import type { Tables } from '@tideline/storage';
-import type { Content, Report } from './report';
+import type { ReportContent, Report } from './report';
 import type { ReportRequest } from './request';
 import { storedTripsContent } from './trips/stored-trips';
 import { topContent } from './windows/top-content';
@@ -12,7 +12,7 @@ export async function runReport(tables: Tables, request: ReportRequest, signal?:
   return reportOf(request, await CONTENTS[request.kind](interruptible(tables, signal), request));
 }
 
-export function reportOf(request: ReportRequest, content: Content): Report {
+export function reportOf(request: ReportRequest, content: ReportContent): Report {
   const iso = (timeMs: number | undefined): string | null =>
     timeMs === undefined ? null : new Date(timeMs).toISOString();
   return {

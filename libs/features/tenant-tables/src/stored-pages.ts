@@ -42,7 +42,7 @@ export async function* storedPages(
     do {
       const { rows, next } = await read(page);
       const matching = rows.filter((row) => stored.clusteringKey.every((name) => row[name] !== null) && matches(row));
-      yield { start: { partition, page }, rows: matching.map((row) => pick(columns, row)) };
+      yield { start: { partition, page }, rows: matching.map((row) => pickColumns(columns, row)) };
       page = next ?? undefined;
     } while (page !== undefined);
   }
@@ -50,7 +50,8 @@ export async function* storedPages(
     tables.read(stored, { ...sliceOf(placement, key, query), limit, page });
 
   const hasKey = table.partitionKey.every((name) => name in equals);
-  if (hasKey && !indexed) return yield* pages(readPartition(pick(stored.partitionKey, equals)), { page: first.page });
+  if (hasKey && !indexed)
+    return yield* pages(readPartition(pickColumns(stored.partitionKey, equals)), { page: first.page });
   if (!hasKey && !bucket) return yield* pages((page) => tables.scan(stored, { limit, page }), { page: first.page });
 
   const reverse = table.time !== undefined && (table.descending?.includes(table.time) ?? false);
@@ -88,7 +89,7 @@ function same(a: Value, b: Value): boolean {
   return a === b || (Buffer.isBuffer(a) && Buffer.isBuffer(b) && a.equals(b));
 }
 
-export function pick(columns: readonly string[], row: Row): Row {
+export function pickColumns(columns: readonly string[], row: Row): Row {
   const picked: Row = {};
   for (const name of columns) picked[name] = row[name];
   return picked;

@@ -4,7 +4,7 @@ import { versionOfRequest } from './idempotency';
 import { PartitionIndex } from './partition-index';
 import { listRows, type RowList, type RowPosition } from './read-rows';
 import { RouteFollower, type Routing, routingOf } from './route-follower';
-import { pick, type RowQuery } from './stored-pages';
+import { pickColumns, type RowQuery } from './stored-pages';
 import { keyText, type Placement, storedRow, type TenantTable } from './tenant-table';
 
 const MAX_ROUTE_CHANGES = 3;
@@ -97,7 +97,7 @@ export class TenantTables {
     const partitions = new Map<string, Row>();
     const keys = writes.map(({ row }) => {
       if (statics.every((name) => name in row)) return '';
-      const where = pick(partitionKey, storedRow(from, row));
+      const where = pickColumns(partitionKey, storedRow(from, row));
       const key = keyText(partitionKey, where);
       partitions.set(key, where);
       return key;
@@ -106,7 +106,7 @@ export class TenantTables {
       const [row = {}] = (await this.tables.read(from.stored, { where, limit: 1 })).rows;
       return [
         key,
-        pick(
+        pickColumns(
           statics.filter((name) => (row[name] ?? null) !== null),
           row,
         ),

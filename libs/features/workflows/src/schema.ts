@@ -1,7 +1,7 @@
 import { applyMigrations, type Table, type Tables } from '@tideline/storage';
 
 /** Small JSON documents: runs by day, usage by service, and when each rule was declared. */
-export const DOCUMENTS: Table = {
+export const WORKFLOW_DOCUMENTS: Table = {
   name: 'tl_workflow_documents',
   columns: { scope: 'text', name: 'text', document: 'text' },
   partitionKey: ['scope'],
@@ -22,7 +22,7 @@ export async function migrateWorkflowTables(tables: Tables): Promise<void> {
       version: 1,
       description: 'runs, stored reports and usage',
       async apply() {
-        for (const table of [DOCUMENTS, REPORT_CHUNKS]) await tables.ensure(table);
+        for (const table of [WORKFLOW_DOCUMENTS, REPORT_CHUNKS]) await tables.ensure(table);
       },
     },
   ]);

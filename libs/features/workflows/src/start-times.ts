@@ -1,6 +1,6 @@
 import { parseVersioned } from '@tideline/results';
 import { readPages, type Tables } from '@tideline/storage';
-import { DOCUMENTS } from './schema';
+import { WORKFLOW_DOCUMENTS } from './schema';
 
 const scope = 'start-times';
 
@@ -13,11 +13,11 @@ export class StartTimes {
 
   /** A subject that is not known starts now. */
   async of(subject: string): Promise<number> {
-    const { rows } = await this.tables.read(DOCUMENTS, { where: { scope, name: subject } });
+    const { rows } = await this.tables.read(WORKFLOW_DOCUMENTS, { where: { scope, name: subject } });
     if (rows.length > 0)
       return parseVersioned<{ format: 1; atMs: number }>(String(rows[0].document), 'a start time', 1).atMs;
     const atMs = Date.now();
-    await this.tables.write(DOCUMENTS, [
+    await this.tables.write(WORKFLOW_DOCUMENTS, [
       { row: { scope, name: subject, document: JSON.stringify({ format: 1, atMs }) } },
     ]);
     return atMs;
@@ -25,9 +25,9 @@ export class StartTimes {
 
   /** Starts the new subjects, and forgets all others, so that one that comes back starts afresh. */
   async declare(subjects: readonly string[]): Promise<void> {
-    for await (const rows of readPages(this.tables, DOCUMENTS, { where: { scope } })) {
+    for await (const rows of readPages(this.tables, WORKFLOW_DOCUMENTS, { where: { scope } })) {
       for (const { name } of rows) {
-        if (!subjects.includes(String(name))) await this.tables.remove(DOCUMENTS, { where: { scope, name } });
+        if (!subjects.includes(String(name))) await this.tables.remove(WORKFLOW_DOCUMENTS, { where: { scope, name } });
       }
     }
     for (const subject of subjects) await this.of(subject);

@@ -1,9 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { DAY_MS } from '@tideline/commons';
 import { describeIf, hasServers, openTestTables, type TestTables } from '@tideline/testing';
-import { migrateWorkflowTables, ReportCopies, type Run, runId, RunStore, StartTimes, TRIGGERS } from '.';
+import { migrateWorkflowTables, ReportCopies, type WorkflowRun, runId, RunStore, StartTimes, TRIGGERS } from '.';
 
-function runAt(timeMs: number, trigger: Run['trigger'], status: 'pending' | 'succeeded' = 'pending'): Run {
+function runAt(
+  timeMs: number,
+  trigger: WorkflowRun['trigger'],
+  status: 'pending' | 'succeeded' = 'pending',
+): WorkflowRun {
   const steps = [{ name: 'report' as const, status, attempts: 0, finishedAt: null, error: null }];
   const createdAt = new Date(timeMs).toISOString();
   return {
@@ -28,7 +32,7 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
       const store = new RunStore(opened.tables);
       const runs = [0, 0.01, 0.02, 1, 9, 9.01, 28].map((days, i) => runAt(Date.now() - days * DAY_MS, TRIGGERS[i % 2]));
       await store.put(runs);
-      const listed: Run[] = [];
+      const listed: WorkflowRun[] = [];
       for (let page = 0; page < 5; page++) listed.push(...(await store.newest(TRIGGERS, 2, listed.at(-1)?.id)));
       expect(listed).toEqual(runs);
       expect(await store.newest(['schedule'], 100)).toEqual(runs.filter(({ trigger }) => trigger === 'schedule'));

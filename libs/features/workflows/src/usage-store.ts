@@ -1,7 +1,7 @@
 import { parseVersioned } from '@tideline/results';
 import { readPages, type Tables } from '@tideline/storage';
 import { z } from 'zod';
-import { DOCUMENTS } from './schema';
+import { WORKFLOW_DOCUMENTS } from './schema';
 
 const TTL_SECONDS = 400 * 86_400;
 
@@ -46,14 +46,14 @@ export class UsageStore {
         ttlSeconds: TTL_SECONDS,
       };
     });
-    return this.tables.write(DOCUMENTS, writes);
+    return this.tables.write(WORKFLOW_DOCUMENTS, writes);
   }
 
   /** By day and then pipeline. Both days are included. */
   async between(service: string, firstDay: string, lastDay: string): Promise<TaskUsage[]> {
     const totals: TaskUsage[] = [];
     const slice = { where: { scope: `usage/${service}` }, from: firstDay, to: `${lastDay}/~` };
-    for await (const rows of readPages(this.tables, DOCUMENTS, slice)) {
+    for await (const rows of readPages(this.tables, WORKFLOW_DOCUMENTS, slice)) {
       for (const { document } of rows)
         totals.push(parseVersioned<TaskUsage & { format: 1 }>(String(document), 'usage', 1));
     }

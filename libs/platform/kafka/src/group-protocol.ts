@@ -1,6 +1,6 @@
 import { AssignerProtocol } from 'kafkajs';
 import type { Joined } from 'kafkajs/src/broker/index.js';
-import { assignSticky, type Claim } from './sticky-assignment';
+import { assignSticky, type PartitionClaim } from './sticky-assignment';
 
 // What members tell each other through the coordinator. It is laid out as Kafka's consumers do it, so that Kafka's
 // tools show who has which partition.
@@ -10,7 +10,10 @@ const { MemberMetadata, MemberAssignment } = AssignerProtocol;
 
 type Counts = ReadonlyMap<string, number>;
 
-export function subscription(counts: Counts, claim: Omit<Claim, 'memberId'>): { name: string; metadata: Buffer } {
+export function subscription(
+  counts: Counts,
+  claim: Omit<PartitionClaim, 'memberId'>,
+): { name: string; metadata: Buffer } {
   const userData = Buffer.from(JSON.stringify(claim));
   return { name: PROTOCOL_NAME, metadata: MemberMetadata.encode({ version: 0, topics: [...counts.keys()], userData }) };
 }
@@ -21,7 +24,7 @@ export function assignments(
   counts: Counts,
 ): { memberId: string; memberAssignment: Buffer }[] {
   const claims = members.map(({ memberId, memberMetadata }) => ({
-    ...(JSON.parse(String(MemberMetadata.decode(memberMetadata)?.userData)) as Omit<Claim, 'memberId'>),
+    ...(JSON.parse(String(MemberMetadata.decode(memberMetadata)?.userData)) as Omit<PartitionClaim, 'memberId'>),
     memberId,
   }));
   return [...assignSticky(claims, Math.max(...counts.values()))].map(([memberId, partitions]) => {

@@ -1,5 +1,5 @@
 import { InputError } from '@tideline/commons';
-import { type Decompress, type Fetched, offsetAfterAll, type Source } from '@tideline/messaging/backend';
+import { type Decompress, type Fetched, offsetAfterAll, type FetchSource } from '@tideline/messaging/backend';
 import type { Cluster } from './client/cluster';
 import { Connections, REQUEST_TIMEOUT_MS } from './client/connections';
 import { refusal } from './client/kafka-errors';
@@ -16,7 +16,7 @@ const PATIENCE_MS = 5_000;
  * Fetches one partition over a connection of its own. In a shared fetch, a partition that waits for records would hold
  * back one that has them, and one whose task is slow would have to be taken in and out.
  */
-export class PartitionSource implements Source {
+export class PartitionSource implements FetchSource {
   private readonly connections: Connections;
 
   constructor(

@@ -1,4 +1,4 @@
-import { recordCountOf, sealBatch, TRANSACTIONAL_FLAG, type Write } from '@tideline/messaging/backend';
+import { recordCountOf, sealBatch, TRANSACTIONAL_FLAG, type PartitionWrite } from '@tideline/messaging/backend';
 import type { Cluster } from './client/cluster';
 import type { Connections } from './client/connections';
 import { isTransient, refusal } from './client/kafka-errors';
@@ -14,7 +14,7 @@ export interface ProducerIdentity {
   producerEpoch: number;
 }
 
-interface Queue extends Write {
+interface Queue extends PartitionWrite {
   acknowledged: number;
   firstOffset: number;
 }
@@ -29,7 +29,7 @@ export function sequenceAfter(sequence: number, records: number): number {
  * its partition acknowledges them; only then does the partition's next batch go. So a retry can neither lose, double
  * nor reorder. After `send` fails, the sequences are unknown and the producer must be replaced.
  */
-export class Producer {
+export class BatchProducer {
   private readonly sequences = new Map<string, number>();
 
   constructor(
@@ -39,7 +39,7 @@ export class Producer {
   ) {}
 
   /** Answers the first offset of each write, or -1 where the broker no longer knows it. */
-  async send(writes: readonly Write[], deadlineMs?: number): Promise<number[]> {
+  async send(writes: readonly PartitionWrite[], deadlineMs?: number): Promise<number[]> {
     const queues = writes.map((write) => this.seal(write));
     const waiting = (): Queue[] => queues.filter(({ batches, acknowledged }) => acknowledged < batches.length);
     while (waiting().length > 0) {
@@ -48,7 +48,7 @@ export class Producer {
     return queues.map(({ firstOffset }) => firstOffset);
   }
 
-  private seal(write: Write): Queue {
+  private seal(write: PartitionWrite): Queue {
     const { transactionalId, producerId: id, producerEpoch: epoch } = this.identity;
     const attributes = transactionalId === null ? 0 : TRANSACTIONAL_FLAG;
     const place = `${write.topic}/${write.partition}`;

@@ -1,4 +1,4 @@
-export interface Claim {
+export interface PartitionClaim {
   memberId: string;
   /** The generation in which the member was given what it owns. Of two claims to a partition, the later wins. */
   generation: number;
@@ -6,7 +6,7 @@ export interface Claim {
 }
 
 /** Spreads partition numbers evenly over the members, and moves as few as that allows. */
-export function assignSticky(claims: readonly Claim[], partitions: number): Map<string, number[]> {
+export function assignSticky(claims: readonly PartitionClaim[], partitions: number): Map<string, number[]> {
   const free = new Set(Array(partitions).keys());
   const members = claims
     .toSorted((a, b) => b.generation - a.generation || (a.memberId < b.memberId ? -1 : 1))

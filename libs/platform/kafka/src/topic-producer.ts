@@ -1,7 +1,7 @@
-import type { Write } from '@tideline/messaging/backend';
+import type { PartitionWrite } from '@tideline/messaging/backend';
 import type { Cluster } from './client/cluster';
 import { Connections } from './client/connections';
-import { Producer } from './producer';
+import { BatchProducer } from './producer';
 
 /** A broker forgets a producer that has been quiet, so after a pause a new one is safer. */
 const RENEW_AFTER_IDLE_MS = 600_000;
@@ -9,13 +9,13 @@ const RENEW_AFTER_IDLE_MS = 600_000;
 /** Appends to one topic outside any transaction. */
 export class TopicProducer {
   private readonly connections: Connections;
-  private idle: { producer: Producer; sinceMs: number } | null = null;
+  private idle: { producer: BatchProducer; sinceMs: number } | null = null;
 
   constructor(private readonly cluster: Cluster) {
     this.connections = new Connections(cluster.settings, cluster.signal);
   }
 
-  async send(writes: readonly Write[], deadlineMs: number): Promise<void> {
+  async send(writes: readonly PartitionWrite[], deadlineMs: number): Promise<void> {
     const { idle } = this;
     // It is put back only after a success.
     this.idle = null;
@@ -25,7 +25,7 @@ export class TopicProducer {
     this.idle = { producer, sinceMs: Date.now() };
   }
 
-  private async create(deadlineMs: number): Promise<Producer> {
+  private async create(deadlineMs: number): Promise<BatchProducer> {
     const { cluster } = this;
     const request = { transactionalId: null, transactionTimeout: 0 };
     const { producerId, producerEpoch } = await cluster.persist(
@@ -33,7 +33,7 @@ export class TopicProducer {
       () => cluster.askAny('a new producer', (broker) => broker.initProducerId(request)),
       deadlineMs,
     );
-    return new Producer(cluster, this.connections, {
+    return new BatchProducer(cluster, this.connections, {
       transactionalId: null,
       producerId: Number(producerId),
       producerEpoch,

@@ -1,11 +1,11 @@
 import { UnavailableError } from '@tideline/commons';
-import type { InputOffset, Write } from '@tideline/messaging/backend';
+import type { InputOffset, PartitionWrite } from '@tideline/messaging/backend';
 import type { default as Broker, Transaction } from 'kafkajs/src/broker/index.js';
 import type { Cluster } from './client/cluster';
 import { Connections } from './client/connections';
 import { ConnectionLostError } from './client/kafka-errors';
 import { offsetsByTopic } from './offsets';
-import { Producer } from './producer';
+import { BatchProducer } from './producer';
 
 /** After this the broker aborts a transaction whose writer died and was not replaced, and readers go on. */
 const TRANSACTION_TIMEOUT_MS = 45_000;
@@ -22,7 +22,7 @@ export interface Consumed {
  * fences whoever had that work before, and ends the transaction that they left open.
  */
 export class Transactions {
-  private readonly producer: Producer;
+  private readonly producer: BatchProducer;
 
   static async fence(cluster: Cluster, transactionalId: string, signal: AbortSignal): Promise<Transactions> {
     const connections = new Connections(cluster.settings, signal);
@@ -40,11 +40,11 @@ export class Transactions {
     private readonly connections: Connections,
     private readonly transaction: Transaction,
   ) {
-    this.producer = new Producer(cluster, connections, transaction);
+    this.producer = new BatchProducer(cluster, connections, transaction);
   }
 
   /** Until step 5 reaches the coordinator nothing is visible, and the next owner's fence aborts it all. */
-  async commit(writes: readonly Write[], consumed?: Consumed): Promise<number[]> {
+  async commit(writes: readonly PartitionWrite[], consumed?: Consumed): Promise<number[]> {
     const { transaction } = this;
     // 1. Open the transaction on every partition that it writes.
     await this.ask((broker) => broker.addPartitionsToTxn({ ...transaction, topics: partitionsOf(writes) }));
@@ -94,7 +94,7 @@ export class Transactions {
   }
 }
 
-function partitionsOf(writes: readonly Write[]): { topic: string; partitions: number[] }[] {
+function partitionsOf(writes: readonly PartitionWrite[]): { topic: string; partitions: number[] }[] {
   return [...new Set(writes.map(({ topic }) => topic))].map((topic) => ({
     topic,
     partitions: writes.filter((write) => write.topic === topic).map(({ partition }) => partition),

@@ -14,8 +14,8 @@ export interface Backend {
   committed(group: string, topic: string): Promise<(GroupOffset | null)[]>;
   members(group: string): Promise<number>;
   /** Writes to one topic. Calls for the same topic never overlap. */
-  append(topic: string, writes: readonly Write[], deadlineMs: number): Promise<void>;
-  openSource(topic: string, partition: number, signal: AbortSignal): Source;
+  append(topic: string, writes: readonly PartitionWrite[], deadlineMs: number): Promise<void>;
+  openSource(topic: string, partition: number, signal: AbortSignal): FetchSource;
   join(group: string, partitionCounts: ReadonlyMap<string, number>, listener: GroupListener): Membership;
   /** Fences every earlier writer of the stage's partition. Once it resolves, their transactions have ended. */
   fence(stage: Stage, partition: number, signal: AbortSignal): Promise<Committer>;
@@ -31,8 +31,8 @@ export interface InputOffset extends GroupOffset {
   topic: string;
 }
 
-/** Batches from a `BatchWriter`, at least one, in order. The back end seals them. */
-export interface Write {
+/** Batches from a `RecordBatchWriter`, at least one, in order. The back end seals them. */
+export interface PartitionWrite {
   topic: string;
   partition: number;
   batches: readonly Buffer[];
@@ -44,7 +44,7 @@ export interface Fetched extends Batches {
   endOffset: number;
 }
 
-export interface Source {
+export interface FetchSource {
   /** Waits up to `waitMs` for records. */
   fetch(offset: number, waitMs: number): Promise<Fetched>;
 }
@@ -70,7 +70,7 @@ export interface Membership {
 
 export interface Committer {
   /** All or nothing. Answers the first offset of each write. After a failure the committer must not be used again. */
-  commit(writes: readonly Write[], offsets: readonly InputOffset[]): Promise<number[]>;
+  commit(writes: readonly PartitionWrite[], offsets: readonly InputOffset[]): Promise<number[]>;
 }
 
 export function missingTopic(topic: string): UnavailableError {

@@ -1,5 +1,5 @@
 export * from './backed-log';
-export { BatchWriter } from './batches/batch-writer';
+export { RecordBatchWriter } from './batches/batch-writer';
 export { cursorOver } from './batches/cursor-over';
 export { MAX_RECORD_BYTES } from './batches/format';
 export * from './batches/partitioner';

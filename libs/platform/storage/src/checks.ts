@@ -1,5 +1,5 @@
 import { InputError } from '@tideline/commons';
-import type { Column, Layout } from './layout';
+import type { Column, TableLayout } from './layout';
 import type { ColumnType, Row, Slice, Value, Write } from './tables';
 
 // What a call must satisfy. Both back ends go through these, so that they refuse the same things.
@@ -30,12 +30,12 @@ export function fitsType(type: ColumnType, value: Value | undefined): boolean {
   }
 }
 
-function checkValue(layout: Layout, column: Column, value: Value | undefined): void {
+function checkValue(layout: TableLayout, column: Column, value: Value | undefined): void {
   if (fitsType(column.type, value)) return;
   throw new InputError(`${layout.name}.${column.name} needs a ${column.type}, not ${String(value).slice(0, 60)}`);
 }
 
-function checkPartitionKey(layout: Layout, row: Row): void {
+function checkPartitionKey(layout: TableLayout, row: Row): void {
   for (const column of layout.partition) checkValue(layout, column, row[column.name]);
   if (layout.partition.length > 1) return;
   const { name } = layout.partition[0];
@@ -46,12 +46,12 @@ function checkPartitionKey(layout: Layout, row: Row): void {
 }
 
 /** Whether a write is for the partition's static columns alone. */
-export function isStaticOnly(layout: Layout, row: Row): boolean {
+export function isStaticOnly(layout: TableLayout, row: Row): boolean {
   return layout.statics.length > 0 && row[layout.clustering[0].name] === undefined;
 }
 
 /** Both back ends refuse the same writes, and before they store any. */
-export function checkWrite(layout: Layout, { row, version, ttlSeconds }: Write): void {
+export function checkWrite(layout: TableLayout, { row, version, ttlSeconds }: Write): void {
   checkPartitionKey(layout, row);
   const needsClustering = !isStaticOnly(layout, row) || layout.regular.some(({ name }) => row[name] !== undefined);
   for (let i = layout.partition.length; i < layout.columns.length; i++) {
@@ -81,7 +81,7 @@ export interface CheckedSlice {
   to?: Value;
 }
 
-export function checkSlice(layout: Layout, slice: Slice): CheckedSlice {
+export function checkSlice(layout: TableLayout, slice: Slice): CheckedSlice {
   checkPartitionKey(layout, slice.where);
   const given = Object.values(slice.where).filter((value) => value !== undefined).length - layout.partition.length;
   const fixed = layout.clustering.slice(0, given);

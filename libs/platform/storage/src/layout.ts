@@ -9,7 +9,7 @@ export interface Column {
 }
 
 /** A table whose definition has been checked. */
-export interface Layout {
+export interface TableLayout {
   name: string;
   /** The partition key first, then the clustering key, then the rest. */
   columns: Column[];
@@ -21,15 +21,15 @@ export interface Layout {
 
 const TABLE_NAME = /^[A-Za-z][A-Za-z0-9_]{0,47}$/;
 const COLUMN_NAME = /^(?!__proto__$)[A-Za-z_][A-Za-z0-9_]{0,63}$/;
-const layouts = new WeakMap<Table, Layout>();
+const layouts = new WeakMap<Table, TableLayout>();
 
-export function layoutOf(table: Table): Layout {
+export function layoutOf(table: Table): TableLayout {
   let layout = layouts.get(table);
   if (!layout) layouts.set(table, (layout = checkTable(table)));
   return layout;
 }
 
-function checkTable(table: Table): Layout {
+function checkTable(table: Table): TableLayout {
   const refuse = (reason: string): never => {
     throw new InputError(`table ${JSON.stringify(table.name)}: ${reason}`);
   };
@@ -55,7 +55,7 @@ function checkTable(table: Table): Layout {
 }
 
 /** The wanted columns that a stored table lacks. Throws if the table would have to change in any other way. */
-export function missingColumns(layout: Layout, stored: readonly Column[]): Column[] {
+export function columnsToAdd(layout: TableLayout, stored: readonly Column[]): Column[] {
   const isKey = ({ role }: Column): boolean => role === 'partition' || role === 'clustering';
   const describe = ({ name, type, role, descending }: Column): string =>
     `${name} ${type}${role === 'regular' ? '' : ` ${role}`}${descending ? ' descending' : ''}`;

@@ -1,11 +1,11 @@
 import { checkWrite } from './checks';
-import type { Layout } from './layout';
+import type { TableLayout } from './layout';
 import type { Write } from './tables';
 
 type Branch = Map<unknown, Branch | Write[]>;
 
 /** Checks writes and groups them by partition, each group in the order given. Nested maps spare a key for each row. */
-export function groupByPartition(layout: Layout, writes: readonly Write[]): Write[][] {
+export function groupByPartition(layout: TableLayout, writes: readonly Write[]): Write[][] {
   const groups: Write[][] = [];
   const root: Branch = new Map();
   const last = layout.partition.length - 1;

@@ -1,7 +1,7 @@
 import { InputError, seededRandom, UnavailableError } from '@tideline/commons';
 import { describeWithServers, eventually, openTestTables, type TestTables } from '@tideline/testing';
 import { applyMigrations } from './migrations';
-import { type ReadOptions, readPages, type Row, type Table, type Tables, type Value } from './tables';
+import { type TableReadOptions, readPages, type Row, type Table, type Tables, type Value } from './tables';
 
 const notes: Table = {
   name: 'Notes',
@@ -20,7 +20,7 @@ const everyType: Table = {
   descending: ['l', 'x', 't'],
 };
 
-async function readAll(tables: Tables, table: Table, options: ReadOptions): Promise<Row[]> {
+async function readAll(tables: Tables, table: Table, options: TableReadOptions): Promise<Row[]> {
   const rows: Row[] = [];
   for await (const page of readPages(tables, table, options)) rows.push(...page);
   return rows;
@@ -33,8 +33,8 @@ function contract(backEnd: 'embedded' | 'cassandra'): void {
   let day = 0;
   const put = (row: Row, version?: number, ttlSeconds?: number) =>
     tables.write(notes, [{ row: { ...where, at: 1, key: '', ...row }, version, ttlSeconds }]);
-  const read = (options: Partial<ReadOptions> = {}) => readAll(tables, notes, { where, ...options });
-  const column = async (name: string, options: Partial<ReadOptions> = {}) =>
+  const read = (options: Partial<TableReadOptions> = {}) => readAll(tables, notes, { where, ...options });
+  const column = async (name: string, options: Partial<TableReadOptions> = {}) =>
     (await read(options)).map((row) => row[name]);
 
   beforeAll(async () => {

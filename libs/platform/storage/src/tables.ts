@@ -32,7 +32,7 @@ export interface Slice {
   to?: Value;
 }
 
-export interface ReadOptions extends Slice {
+export interface TableReadOptions extends Slice {
   /** Against the stored order. */
   reverse?: boolean;
   /** By default 1,000. */
@@ -41,7 +41,7 @@ export interface ReadOptions extends Slice {
   page?: string;
 }
 
-export type ScanOptions = Pick<ReadOptions, 'limit' | 'page'>;
+export type ScanOptions = Pick<TableReadOptions, 'limit' | 'page'>;
 
 export interface Page {
   rows: Row[];
@@ -58,7 +58,7 @@ export interface Tables {
   /** Resolves once all are stored. Writes to one partition travel together, with bounded size and concurrency. */
   write(table: Table, writes: readonly Write[]): Promise<void>;
   /** A page holds `limit` rows unless it is the last, which may be empty. */
-  read(table: Table, options: ReadOptions): Promise<Page>;
+  read(table: Table, options: TableReadOptions): Promise<Page>;
   /** The whole table, its partitions in no set order. A partition with static values alone is left out. */
   scan(table: Table, options: ScanOptions): Promise<Page>;
   /** Deletes the rows' values up to `version`, by default the clock. A later write at or below it is lost too. */
@@ -69,7 +69,7 @@ export interface Tables {
 }
 
 /** Every row of a slice, a page at a time. */
-export async function* readPages(tables: Tables, table: Table, options: ReadOptions): AsyncGenerator<Row[]> {
+export async function* readPages(tables: Tables, table: Table, options: TableReadOptions): AsyncGenerator<Row[]> {
   let page = options.page;
   do {
     const { rows, next } = await tables.read(table, { ...options, page });

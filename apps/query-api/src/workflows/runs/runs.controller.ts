@@ -1,6 +1,6 @@
 import { Controller, Get, Inject, Res } from '@nestjs/common';
 import { Answers, type List, listSchema, ValidParams, ValidQuery } from '@tideline/service';
-import { type Run, runSchema } from '@tideline/workflows';
+import { type WorkflowRun, runSchema } from '@tideline/workflows';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { sendReport } from '../send-report';
@@ -27,13 +27,13 @@ export class RunsController {
 
   @Get('workflows')
   @Answers('The runs of alerts and of scheduled reports, newest first', listSchema(runSchema))
-  runs(@ValidQuery(runsQuery) query: RunsQuery): Promise<List<Run>> {
+  runs(@ValidQuery(runsQuery) query: RunsQuery): Promise<List<WorkflowRun>> {
     return this.service.runs(query);
   }
 
   @Get('workflows/:id')
   @Answers('One run and its steps', runSchema)
-  run(@ValidParams(runParams) { id }: { id: string }): Promise<Run> {
+  run(@ValidParams(runParams) { id }: { id: string }): Promise<WorkflowRun> {
     return this.service.run(id);
   }
 

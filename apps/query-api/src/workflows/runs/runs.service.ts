@@ -5,7 +5,7 @@ import {
   alertSchema,
   KEEP_DAYS,
   ReportCopies,
-  type Run,
+  type WorkflowRun,
   runIdSchema,
   runSchema,
   RunStore,
@@ -33,7 +33,7 @@ export class RunsService {
     this.copies = new ReportCopies(tables);
   }
 
-  async runs({ trigger, limit, cursor }: RunsQuery): Promise<List<Run>> {
+  async runs({ trigger, limit, cursor }: RunsQuery): Promise<List<WorkflowRun>> {
     const runs = await this.store.newest(trigger ? [trigger] : TRIGGERS, limit + 1, cursor);
     return list(runs.slice(0, limit), runs.length > limit ? runs[limit - 1].id : null);
   }
@@ -46,7 +46,7 @@ export class RunsService {
     return { items: alerts, nextCursor };
   }
 
-  async run(id: string): Promise<Run> {
+  async run(id: string): Promise<WorkflowRun> {
     const run = runIdSchema.safeParse(id).success ? await this.store.get(id) : null;
     if (run) return run;
     throw new NotFoundError(`there is no such run; runs are kept for ${KEEP_DAYS} days`);

@@ -6,7 +6,7 @@ const MAX_GAP_SLIDES = 32;
 const MAX_SPAN_SLIDES = 256;
 
 /** Windows of one key that are recomputed from one read of the store. */
-export interface Correction {
+export interface CorrectionGroup {
   key: string | null;
   /** Rising. */
   endsMs: number[];
@@ -17,13 +17,13 @@ export function planCorrections(
   grid: WindowGrid,
   key: string | null,
   changed: { paneMs: number; throughMs: number }[],
-): Correction[] {
+): CorrectionGroup[] {
   const ends = new Set<number>();
   for (const { paneMs, throughMs } of changed) {
     const lastMs = Math.min(throughMs, grid.lastEnd(paneMs));
     for (let endMs = grid.firstEnd(paneMs); endMs <= lastMs; endMs += grid.slideMs) ends.add(endMs);
   }
-  const corrections: Correction[] = [];
+  const corrections: CorrectionGroup[] = [];
   let endsMs: number[] = [];
   for (const endMs of Float64Array.from(ends).sort()) {
     const near = endMs - endsMs[endsMs.length - 1] <= MAX_GAP_SLIDES * grid.slideMs;

@@ -10,7 +10,7 @@ import { ResultSink } from '../result-sink';
 import { RECONCILE } from '../stages';
 import { StatusReporter } from '../status-reporter';
 import { taskContext, type TaskContext } from '../task-context';
-import { type Correction, planCorrections } from './corrections';
+import { type CorrectionGroup, planCorrections } from './corrections';
 import { type FoldedCell, FragmentMaker, type LateCell } from './fragments';
 import { LateBatch } from './late-batch';
 
@@ -110,7 +110,7 @@ export class ReconcilingTask implements Task {
     });
   }
 
-  private async correct({ key, endsMs }: Correction, batch: LateBatch): Promise<void> {
+  private async correct({ key, endsMs }: CorrectionGroup, batch: LateBatch): Promise<void> {
     const cells = await this.panes.read({
       key,
       fromMs: endsMs[0] - this.grid.sizeMs,

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { seededRandom } from '@tideline/commons';
 import type { PipelineInput } from '@tideline/config';
-import { decode, NOW_MS, type Outcome, outcomeOf, testPipeline } from '../../test/test-pipeline';
+import { decode, NOW_MS, type DecodingOutcome, outcomeOf, testPipeline } from '../../test/test-pipeline';
 import type { EventDecoder } from '../pipeline';
 import { RecordLayout } from './record-layout';
 
@@ -144,7 +144,7 @@ function recordMaker(seed: number) {
 }
 
 /** Null if `JSON.parse` cannot read it. */
-function throughJsonParse(decoder: EventDecoder, bytes: Buffer): Outcome | null {
+function throughJsonParse(decoder: EventDecoder, bytes: Buffer): DecodingOutcome | null {
   let record: unknown;
   try {
     record = JSON.parse(bytes.toString());
@@ -154,7 +154,7 @@ function throughJsonParse(decoder: EventDecoder, bytes: Buffer): Outcome | null 
   return isUtf8(bytes) ? outcomeOf(decoder, decoder.decodeRecord(record, NOW_MS)) : null;
 }
 
-function expectAgreement(fast: EventDecoder, plain: EventDecoder, bytes: Buffer, whole: Buffer): Outcome {
+function expectAgreement(fast: EventDecoder, plain: EventDecoder, bytes: Buffer, whole: Buffer): DecodingOutcome {
   // What follows a record that was cut short is its own rest: the worst thing to read past the end into.
   const batch = Buffer.concat([whole, bytes, whole.subarray(bytes.length), whole]);
   const actual = outcomeOf(fast, fast.decode(batch, whole.length, whole.length + bytes.length, NOW_MS));

@@ -7,7 +7,7 @@ import { NOT_UTF8, type Rejection, unreadable } from '../rejections/rejection';
 import { JsonScanner, Kind, UNSURE } from './json-scanner';
 import { KnownLayouts } from './known-layouts';
 import { Found, type KnownName, KnownNames, type Target } from './known-names';
-import { type Member, RecordLayout } from './record-layout';
+import { type LayoutMember, RecordLayout } from './record-layout';
 import { ValueReader } from './value-reader';
 
 const MAX_LAYOUT_RECORD_BYTES = 8192;
@@ -22,14 +22,14 @@ const CUT_SHORT = unreadable('the record is not JSON: it ends too early');
  * Only then are the values read, because broken JSON further on, or a better name for the field, comes before anything
  * that is wrong with a value.
  */
-export class ByteReader {
+export class JsonByteReader {
   private readonly scanner = new JsonScanner();
   private readonly layouts = new KnownLayouts();
   private readonly valueReader: ValueReader;
   private readonly names: KnownNames;
   private readonly found: Found[];
   /** The values of the record in hand, if it is to become a layout. */
-  private members: Member[] | null = null;
+  private members: LayoutMember[] | null = null;
   /** Counts records. It starts beyond the small integers, so that its representation never changes. */
   private record = 2 ** 32;
 

@@ -1,5 +1,5 @@
 import { viewOf } from '@tideline/windowing';
-import { MAX_NESTING, MAX_RECORD_BYTES } from '../limits';
+import { MAX_NESTING, MAX_EVENT_BYTES } from '../limits';
 
 // The hot path. Every method takes a position and answers the position after what it read, or a negative number: a
 // failure is then as cheap as a success, where an exception from `JSON.parse` costs as much as thirty events.
@@ -17,7 +17,7 @@ export enum Kind {
 }
 
 const PADDING = 8;
-const padded = Buffer.allocUnsafeSlow(MAX_RECORD_BYTES + PADDING);
+const padded = Buffer.allocUnsafeSlow(MAX_EVENT_BYTES + PADDING);
 const paddedView = viewOf(padded);
 /** Every power of ten that a double holds exactly. */
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { NameLevel } from '../fields/input-names';
-import { MAX_RECORD_BYTES } from '../limits';
+import { MAX_EVENT_BYTES } from '../limits';
 import { UNREADABLE_MARK } from '../rejections/unreadable-record';
 import { ByteTable } from './byte-table';
 import { type JsonScanner, Kind } from './json-scanner';
@@ -44,7 +44,7 @@ export class KnownName {
   ) {
     const bytes = Buffer.from(`"${text || 'none'}":`);
     this.matters = targets.length > 0 || inner !== null;
-    this.length = text ? bytes.length : MAX_RECORD_BYTES + 1;
+    this.length = text ? bytes.length : MAX_EVENT_BYTES + 1;
     this.view = new DataView(Uint8Array.from(bytes).buffer);
     this.head = bytes.length < 8 ? bytes.readInt32LE(0) : bytes.readDoubleLE(0);
     this.tail = bytes.length < 8 ? bytes.readInt32LE(bytes.length - 4) : bytes.readDoubleLE(bytes.length - 8);

@@ -5,7 +5,7 @@ import { Found } from './known-names';
 import type { ValueReader } from './value-reader';
 
 /** A value in a record, other than an object that a field's path leads into. */
-export interface Member {
+export interface LayoutMember {
   start: number;
   end: number;
   /** Of the object that holds it. */
@@ -48,7 +48,7 @@ export class RecordLayout {
   static of(
     reader: ValueReader,
     start: number,
-    members: readonly Member[],
+    members: readonly LayoutMember[],
     found: readonly Found[],
   ): RecordLayout | null {
     const { view, end } = reader.scanner;

@@ -1,11 +1,11 @@
 import type { FieldSettings, PipelineInput } from '@tideline/config';
-import { decode, NOW_MS, type Outcome, outcomeOf, testPipeline } from '../../test/test-pipeline';
-import { MAX_RECORD_BYTES } from '../limits';
+import { decode, NOW_MS, type DecodingOutcome, outcomeOf, testPipeline } from '../../test/test-pipeline';
+import { MAX_EVENT_BYTES } from '../limits';
 
 const UNREADABLE = 'input_deserialization_error';
 const UNUSABLE = 'processing_error';
 
-function outcome(settings: Partial<PipelineInput>, record: unknown): Outcome {
+function outcome(settings: Partial<PipelineInput>, record: unknown): DecodingOutcome {
   return decode(testPipeline(settings).createDecoder(), record);
 }
 
@@ -117,7 +117,7 @@ describe('records', () => {
     ['Latin-1', Buffer.from('{"t":0,"x":"\xe9"}', 'latin1'), /not UTF-8/],
     ['65 levels', nested(65), /more than 64 levels/],
     ['400,000 levels', nested(400_000), /more than 64 levels/],
-    ['too many bytes', padded(MAX_RECORD_BYTES + 1), /1000001 bytes; the most is 1000000/],
+    ['too many bytes', padded(MAX_EVENT_BYTES + 1), /1000001 bytes; the most is 1000000/],
   ])('rejects %s', (_, record, reason) => {
     expect(outcome({}, record)).toEqual({
       verdict: 'rejected',
@@ -127,7 +127,7 @@ describe('records', () => {
   });
 
   it('accepts records at the limits, and one with a byte-order mark', () => {
-    const verdicts = [nested(64), padded(MAX_RECORD_BYTES), '\ufeff{"t":0}'].map((text) => outcome({}, text).verdict);
+    const verdicts = [nested(64), padded(MAX_EVENT_BYTES), '\ufeff{"t":0}'].map((text) => outcome({}, text).verdict);
     expect(verdicts).toEqual(['accepted', 'accepted', 'accepted']);
   });
 

@@ -2,12 +2,12 @@ import { isUtf8 } from 'node:buffer';
 import { isObject, messageOf } from '@tideline/commons';
 import type { PipelineSettings } from '@tideline/config';
 import type { WindowEvent } from '@tideline/windowing';
-import { ByteReader } from '../bytes/byte-reader';
+import { JsonByteReader } from '../bytes/byte-reader';
 import type { FieldPlan } from '../compiling/field-plan';
 import { FieldReader, type TimeSettings } from '../fields/field-reader';
 import { FieldValues, type Slot } from '../fields/field-values';
 import type { NameLevel } from '../fields/input-names';
-import { MAX_RECORD_BYTES } from '../limits';
+import { MAX_EVENT_BYTES } from '../limits';
 import type { ErrorType, EventDecoder, Verdict } from '../pipeline';
 import type { PipelineCode } from '../pipeline-code';
 import { NOT_UTF8, type Rejection, show, unreadable } from '../rejections/rejection';
@@ -34,7 +34,7 @@ export class Decoder implements EventDecoder {
   errorType: ErrorType = 'input_deserialization_error';
   reason = '';
   originalText: string | null = null;
-  private readonly bytes: ByteReader;
+  private readonly bytes: JsonByteReader;
   private readonly records: RecordReader;
   private readonly builder: EventBuilder;
   private arrivalMs = NaN;
@@ -44,7 +44,7 @@ export class Decoder implements EventDecoder {
     const fields = Object.entries(plan.settings.fields).map(
       ([name, settings], slot) => new FieldReader(name, settings, slot, values, plan.times),
     );
-    this.bytes = new ByteReader(plan.names, fields, values, plan.key?.index ?? -1);
+    this.bytes = new JsonByteReader(plan.names, fields, values, plan.key?.index ?? -1);
     this.records = new RecordReader(plan.names, fields);
     this.builder = new EventBuilder(plan, values);
     this.event = this.builder.event;
@@ -52,8 +52,8 @@ export class Decoder implements EventDecoder {
 
   decode(bytes: Buffer, start: number, end: number, arrivalMs: number): Verdict {
     if (start < 0 || end <= start) return this.reject(EMPTY);
-    if (end - start > MAX_RECORD_BYTES) {
-      return this.reject(unreadable(`the record has ${end - start} bytes; the most is ${MAX_RECORD_BYTES}`));
+    if (end - start > MAX_EVENT_BYTES) {
+      return this.reject(unreadable(`the record has ${end - start} bytes; the most is ${MAX_EVENT_BYTES}`));
     }
     const unread = this.bytes.read(bytes, start, end);
     this.event.keyHint = this.bytes.keyHint;

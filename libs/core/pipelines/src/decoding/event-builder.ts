@@ -2,7 +2,7 @@
 import { formatDuration } from '@tideline/commons';
 import type { WindowEvent } from '@tideline/windowing';
 import { derive, type DerivedField } from '../expressions/derived-field';
-import { Failure } from '../expressions/expression';
+import { ExpressionFailure } from '../expressions/expression';
 import type { FieldValues, Slot } from '../fields/field-values';
 import { identityOf } from '../fields/identity';
 import { MAX_KEY_BYTES } from '../limits';
@@ -82,7 +82,9 @@ export class EventBuilder {
   private judge(kept: unknown): Rejection | 'filtered' | null {
     if (kept === true) return null;
     if (kept === false || kept === null) return 'filtered';
-    return unusable(`where cannot be decided: ${kept instanceof Failure ? kept.cause : `it comes to ${show(kept)}`}`);
+    return unusable(
+      `where cannot be decided: ${kept instanceof ExpressionFailure ? kept.cause : `it comes to ${show(kept)}`}`,
+    );
   }
 
   private checkMeasures(): Rejection | null {

@@ -1,7 +1,7 @@
 import type { FieldValues, Slot } from '../fields/field-values';
 import { type Rejection, show, unusable } from '../rejections/rejection';
 import { isWithinYears } from '../time/calendar';
-import { type Expression, Failure } from './expression';
+import { type Expression, ExpressionFailure } from './expression';
 
 export interface DerivedField {
   slot: Slot;
@@ -11,7 +11,7 @@ export interface DerivedField {
 /** Computes the field into its slot. Answers why it cannot, or null. */
 export function derive({ slot, expression }: DerivedField, values: FieldValues): Rejection | null {
   const value = expression.evaluate(values);
-  if (value instanceof Failure) return unusable(`${slot.name} cannot be derived: ${value.cause}`);
+  if (value instanceof ExpressionFailure) return unusable(`${slot.name} cannot be derived: ${value.cause}`);
   const number = asNumber(value, slot);
   const text = typeof value === 'string' ? value : null;
   if (value !== null && text === null && !Number.isFinite(number)) {

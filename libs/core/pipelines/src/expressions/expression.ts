@@ -13,7 +13,7 @@ const CEL_TYPES: Record<Slot['type'], string> = {
 };
 
 /** What `evaluate` answers when the expression has no value for an event. */
-export class Failure {
+export class ExpressionFailure {
   constructor(readonly cause: string) {}
 }
 
@@ -57,7 +57,7 @@ export class Expression {
     try {
       return this.program(this.context);
     } catch (error) {
-      return metNull ? null : new Failure(summaryOf(error));
+      return metNull ? null : new ExpressionFailure(summaryOf(error));
     }
   }
 }

@@ -14,7 +14,7 @@ export function inputNames(name: string, field: FieldSettings): string[] {
 }
 
 /** A claim of a field on a name. Of the names in a record that have a value, the one with the lowest rank is read. */
-export interface Claim {
+export interface NameClaim {
   field: number;
   rank: number;
 }
@@ -23,7 +23,7 @@ export const UNCLAIMED = 0x3fffffff;
 
 /** What a name in a record means to the pipeline. */
 export interface Meaning {
-  claims: Claim[];
+  claims: NameClaim[];
   /** The names that matter inside it, if it is an object. */
   inner: NameLevel | null;
 }
@@ -65,7 +65,7 @@ export class NameLevel {
     return meaning;
   }
 
-  private claim([name, ...rest]: string[], claim: Claim): void {
+  private claim([name, ...rest]: string[], claim: NameClaim): void {
     const exact = meaningIn(this.declared, name);
     const loose = meaningIn(this.folded, foldName(name));
     if (rest.length > 0) {

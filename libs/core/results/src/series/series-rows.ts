@@ -1,4 +1,4 @@
-import { type ReadOptions, readPages, type Row, type Table, type Tables } from '@tideline/storage';
+import { type TableReadOptions, readPages, type Row, type Table, type Tables } from '@tideline/storage';
 import { BucketIndex } from './bucket-index';
 import { ttlSeconds } from './expiry';
 import { shardOf } from './shards';
@@ -28,7 +28,7 @@ export interface SeriesLayout {
   pageRows?: number;
 }
 
-export interface Scan {
+export interface SeriesScan {
   /** Both inclusive. */
   fromMs?: number;
   toMs?: number;
@@ -86,7 +86,7 @@ export class SeriesRows<V extends string | Buffer> {
   }
 
   /** The rows of a span of any length, a page at a time. */
-  async *scan(series: string, scan: Scan): AsyncGenerator<SeriesEntry<V>[]> {
+  async *scan(series: string, scan: SeriesScan): AsyncGenerator<SeriesEntry<V>[]> {
     const { fromMs = -TIME_LIMIT_MS, toMs = TIME_LIMIT_MS, newestFirst = false, wanted = 1000 } = scan;
     if (fromMs > toMs) return;
     const range = { first: this.bucketOf(fromMs), last: this.bucketOf(toMs), newestFirst };
@@ -94,7 +94,7 @@ export class SeriesRows<V extends string | Buffer> {
     const limit = Math.min(wanted, this.layout.pageRows ?? 1000);
     for await (const buckets of this.index.bucketsOf(series, range)) {
       for (let i = 0; i < buckets.length; i += atOnce) {
-        const slices = buckets.slice(i, i + atOnce).map((bucket): ReadOptions => {
+        const slices = buckets.slice(i, i + atOnce).map((bucket): TableReadOptions => {
           return { where: this.where(series, bucket), from: fromMs, to: toMs, reverse: newestFirst, limit };
         });
         const firstPages = await Promise.all(slices.map((slice) => this.tables.read(this.table, slice)));

@@ -3,7 +3,7 @@ import { compareKeys, ResultFormatter } from '../result';
 import type { WindowEvent, WindowingSpec } from '../spec';
 import { PaneJournal, type StateSink } from './pane-journal';
 import { type OpenCell, type Pane, PaneTable } from './pane-table';
-import { Publisher, type WindowOutput } from './publisher';
+import { WindowPublisher, type WindowOutput } from './publisher';
 
 /** Input waits once this many revised results do, which bounds a commit. */
 const MAX_REVISIONS_DUE = 50_000;
@@ -57,7 +57,7 @@ export class OpenWindows {
   private readonly spec: WindowingSpec;
   private readonly table: PaneTable;
   private readonly journal: PaneJournal;
-  private readonly publisher: Publisher;
+  private readonly publisher: WindowPublisher;
   private readonly counters: WindowCounters;
   private readonly at: Frontiers;
   private lastPane: Pane | null = null;
@@ -72,7 +72,7 @@ export class OpenWindows {
     this.grid = new WindowGrid(this.spec);
     this.table = new PaneTable(this.spec, this.grid);
     this.journal = new PaneJournal(this.spec, this.table, options.state, this.at.sequence);
-    this.publisher = new Publisher(this.grid, new ResultFormatter(options.pipeline, this.spec), options.output);
+    this.publisher = new WindowPublisher(this.grid, new ResultFormatter(options.pipeline, this.spec), options.output);
     this.setDue();
   }
 

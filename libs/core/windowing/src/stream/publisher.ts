@@ -16,7 +16,7 @@ export interface WindowOutput {
 }
 
 /** Remembers which cells have news, and publishes each window of theirs once. */
-export class Publisher {
+export class WindowPublisher {
   private readonly unshown = new Set<Series>();
   private readonly revised = new Set<Series>();
   private revisedCells = 0;

@@ -1,6 +1,6 @@
 import { messageOf } from '@tideline/commons';
 
-export interface Failure<Item> {
+export interface PublishFailure<Item> {
   item: Item;
   error: unknown;
 }
@@ -14,24 +14,24 @@ export class PublishError<Item = unknown> extends Error {
   /** `failures` holds the first hundred. */
   constructor(
     readonly count: number,
-    readonly failures: readonly Failure<Item>[],
+    readonly failures: readonly PublishFailure<Item>[],
   ) {
     super(`${count} ${count === 1 ? 'item was' : 'items were'} not stored: ${messageOf(failures[0].error)}`);
   }
 }
 
 /** One producer's items that are neither stored nor failed yet, and its failures. */
-export class Ledger<Item> {
+export class PublishLedger<Item> {
   private unsettled = 0;
   private failed = 0;
-  private readonly failures: Failure<Item>[] = [];
+  private readonly failures: PublishFailure<Item>[] = [];
   private waiting: (() => void)[] = [];
 
   open(): void {
     this.unsettled++;
   }
 
-  settle(failure?: Failure<Item>): void {
+  settle(failure?: PublishFailure<Item>): void {
     if (failure && this.failed++ < KEPT_FAILURES) this.failures.push(failure);
     if (--this.unsettled > 0) return;
     for (const wake of this.waiting) wake();

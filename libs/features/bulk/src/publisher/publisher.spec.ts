@@ -1,7 +1,7 @@
 import { seededRandom, UnavailableError } from '@tideline/commons';
 import { eventually } from '@tideline/testing';
 import { type BatchWriter, ItemError } from './batch-writer';
-import { type Failure, PublishError } from './ledger';
+import { type PublishFailure, PublishError } from './ledger';
 import { type Producer, Publisher, type PublisherOptions } from './publisher';
 
 interface Item {
@@ -18,7 +18,7 @@ function setUp(
 ) {
   const stored = new Map<string, number | undefined>();
   const calls: string[][] = [];
-  const failures: Failure<Item>[] = [];
+  const failures: PublishFailure<Item>[] = [];
   const writer: BatchWriter<Item, Write> = {
     maxBatchItems: 5,
     maxBatchBytes: 100,

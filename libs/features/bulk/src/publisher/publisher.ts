@@ -1,7 +1,7 @@
 import { InputError } from '@tideline/commons';
 import type { BatchWriter, Prepared } from './batch-writer';
 import { deliver, type DeliveryPolicy } from './deliver';
-import { type Failure, Ledger } from './ledger';
+import { type PublishFailure, PublishLedger } from './ledger';
 import { WriteQueue } from './write-queue';
 
 export interface PublisherOptions<Item> {
@@ -14,7 +14,7 @@ export interface PublisherOptions<Item> {
   /** By default 20 fruitless calls in a row, over about 45 s. Its signal fails whatever is not yet stored. */
   retry?: Partial<DeliveryPolicy>;
   /** Called for every item that finally fails. It must not throw. */
-  onFailure?: (failure: Failure<Item>) => void;
+  onFailure?: (failure: PublishFailure<Item>) => void;
 }
 
 export interface Producer<Item> {
@@ -26,7 +26,7 @@ export interface Producer<Item> {
 
 interface Claim<Item> {
   item: Item;
-  ledger: Ledger<Item>;
+  ledger: PublishLedger<Item>;
 }
 
 const RETRY: DeliveryPolicy = { attempts: 20, firstDelayMs: 25, maxDelayMs: 5000 };
@@ -55,7 +55,7 @@ export class Publisher<Item, Write extends Prepared = Prepared> {
   }
 
   producer(): Producer<Item> {
-    const ledger = new Ledger<Item>();
+    const ledger = new PublishLedger<Item>();
     return { publish: (item) => this.publish({ item, ledger }), flush: () => ledger.flush() };
   }
 

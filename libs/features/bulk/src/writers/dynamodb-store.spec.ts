@@ -9,7 +9,7 @@ import {
   uniqueTenant,
   type WriteFault,
 } from '@tideline/testing';
-import { type Failure, Publisher } from '..';
+import { type PublishFailure, Publisher } from '..';
 import { DynamoDbStore } from './dynamodb-store';
 import type { Item } from './item-store';
 
@@ -28,8 +28,8 @@ async function publishAll(items: Item[], faults: WriteFault[] = [], keyNames = [
   const calls: { items: number; atMs: number }[] = [];
   dynamo.fault = (batch) => faults[calls.push({ items: batch.length, atMs: performance.now() }) - 1]?.(batch) ?? [];
   const store = await DynamoDbStore.open(table, 1);
-  const failures: Failure<Item>[] = [];
-  const onFailure = (failure: Failure<Item>) => failures.push(failure);
+  const failures: PublishFailure<Item>[] = [];
+  const onFailure = (failure: PublishFailure<Item>) => failures.push(failure);
   const producer = new Publisher(store, { maxInFlight: 1, maxQueueSize: 100, onFailure }).producer();
   for (const item of items) await producer.publish(item);
   await producer.flush().catch(() => expect(failures).not.toEqual([]));

@@ -1,4 +1,4 @@
-import { EXCERPT_BYTES, MAX_RECORD_BYTES, MAX_SKIPPED_BYTES } from '../limits';
+import { EXCERPT_BYTES, MAX_EVENT_BYTES, MAX_SKIPPED_BYTES } from '../limits';
 import { TooLargeError } from './decompress';
 
 /** Gathers a record that spans chunks. Of one that is too long it keeps only the start. */
@@ -7,10 +7,10 @@ export class PartialRecord {
   private pieces: Buffer[] = [];
 
   add(piece: Buffer): void {
-    if (this.sizeBytes <= MAX_RECORD_BYTES && piece.length > 0) this.pieces.push(piece);
+    if (this.sizeBytes <= MAX_EVENT_BYTES && piece.length > 0) this.pieces.push(piece);
     this.sizeBytes += piece.length;
     if (this.sizeBytes > MAX_SKIPPED_BYTES) {
-      const limits = `${MAX_SKIPPED_BYTES} bytes; the limit for a record is ${MAX_RECORD_BYTES}`;
+      const limits = `${MAX_SKIPPED_BYTES} bytes; the limit for a record is ${MAX_EVENT_BYTES}`;
       throw new TooLargeError(`a record has not ended after ${limits}`);
     }
   }

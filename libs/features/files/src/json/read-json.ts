@@ -1,9 +1,9 @@
 import { type EventBatch, JsonBatch } from '../batches';
 import { excerptOf } from '../bytes/partial-record';
 import { findColumns, missingColumns, type WantedField } from '../columns';
-import { MAX_RECORD_BYTES, TOO_LONG } from '../limits';
+import { MAX_EVENT_BYTES, TOO_LONG } from '../limits';
 import type { ReadOptions } from '../options';
-import { type Cell, type Rows, type Unreadable } from '../rows';
+import { type InputCell, type Rows, type Unreadable } from '../rows';
 import { YEAR_LAST_DATE } from '../values/dates';
 import { interpret } from '../values/interpret';
 import { flatten } from './flatten';
@@ -81,8 +81,8 @@ class FieldPicker {
     for await (const ranges of rest) yield toRows(ranges);
   }
 
-  private rowOf(ranges: JsonRanges, index: number): Cell[] | Unreadable {
-    if (ranges.ends[index] - ranges.starts[index] > MAX_RECORD_BYTES) {
+  private rowOf(ranges: JsonRanges, index: number): InputCell[] | Unreadable {
+    if (ranges.ends[index] - ranges.starts[index] > MAX_EVENT_BYTES) {
       return { original: excerptOf(ranges.bytes, ranges.starts[index]), reason: TOO_LONG };
     }
     const original = ranges.text(index);
@@ -91,6 +91,6 @@ class FieldPicker {
     const values = this.pick(flatten(object)).map((value) => value ?? undefined);
     const nested = values.findIndex((value) => typeof value === 'object');
     if (nested !== -1) return { original, reason: `${this.fields[nested].name}: expected a single value` };
-    return values as Cell[];
+    return values as InputCell[];
   }
 }

@@ -1,6 +1,6 @@
 import type { ParquetParsers, SchemaElement } from 'hyparquet';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import { type Cell, textCell } from '../rows';
+import { type InputCell, textCell } from '../rows';
 
 const MS_PER_DAY = 86_400_000;
 
@@ -26,7 +26,7 @@ export function parsersFor({ logical_type: type, type: storedAs }: SchemaElement
   };
 }
 
-export function toCell(value: unknown): Cell {
+export function toCell(value: unknown): InputCell {
   // Data frames write a missing number as NaN. JSON has no infinity, so that is passed on as text, to be rejected.
   if (typeof value === 'number') return Number.isFinite(value) ? value : Number.isNaN(value) ? undefined : `${value}`;
   if (typeof value === 'string') return textCell(value);

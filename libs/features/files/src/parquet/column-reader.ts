@@ -2,7 +2,7 @@ import type { ColumnMetaData, DecodedArray, SchemaTree } from 'hyparquet';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { convert } from 'hyparquet/src/convert.js';
 import { MAX_PARQUET_PAGE_BYTES } from '../limits';
-import type { Cell } from '../rows';
+import type { InputCell } from '../rows';
 import { readAt } from '../scratch-file';
 import { parsersFor, toCell } from './cells';
 import { codecs } from './codecs';
@@ -42,7 +42,7 @@ export class ColumnReader {
     this.end = this.position + Number(chunk.total_compressed_size);
   }
 
-  next(): Cell {
+  next(): InputCell {
     while (this.index >= this.page.length) this.turnPage();
     return toCell(this.page[this.index++]);
   }

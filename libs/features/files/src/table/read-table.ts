@@ -2,9 +2,9 @@ import { InputError } from '@tideline/commons';
 import { lineBlocks } from '../bytes/lines';
 import { peek } from '../bytes/peek';
 import { findColumns, mapColumns, type WantedField } from '../columns';
-import { MAX_RECORD_BYTES, MAX_TITLE_LINES } from '../limits';
+import { MAX_EVENT_BYTES, MAX_TITLE_LINES } from '../limits';
 import type { ReadOptions } from '../options';
-import { type Cell, type Rows, textCell, type Unreadable } from '../rows';
+import { type InputCell, type Rows, textCell, type Unreadable } from '../rows';
 import { findHeader, guessHeader, type Header } from './header';
 import { linesOf, RowParser, type RowSink } from './row-parser';
 
@@ -21,7 +21,7 @@ export async function startTable(
 ): Promise<TableStart> {
   const { head, all } = await peek(lineBlocks(text), (bytes) => {
     const lines = linesOf(bytes);
-    return lines.length >= MAX_TITLE_LINES || bytes.length > MAX_RECORD_BYTES || found(lines);
+    return lines.length >= MAX_TITLE_LINES || bytes.length > MAX_EVENT_BYTES || found(lines);
   });
   if (head.subarray(0, 1024).filter((byte) => byte === 0).length > 8 && !found(linesOf(head))) {
     throw new InputError('this is not text; CSV, TSV, JSON, NDJSON and Parquet can be read, also gzipped');
@@ -99,7 +99,7 @@ class RowCollector implements RowSink {
     return rows;
   }
 
-  private add(row: Cell[] | Unreadable, line: number): void {
+  private add(row: InputCell[] | Unreadable, line: number): void {
     this.rows.rows.push(row);
     this.rows.lines.push(line);
   }

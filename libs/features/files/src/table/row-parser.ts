@@ -1,5 +1,5 @@
 import Papa from 'papaparse';
-import { EXCERPT_BYTES, MAX_RECORD_BYTES, MAX_ROW_LINES, TOO_LONG } from '../limits';
+import { EXCERPT_BYTES, MAX_EVENT_BYTES, MAX_ROW_LINES, TOO_LONG } from '../limits';
 
 export interface RowSink {
   row(cells: string[], text: string, line: number): void;
@@ -37,7 +37,7 @@ export class RowParser {
     }
     this.open.push(text);
     this.openLength += text.length + 1;
-    if (this.open.length > MAX_ROW_LINES || this.openLength > MAX_RECORD_BYTES + 1) this.giveUp(OPEN_QUOTE);
+    if (this.open.length > MAX_ROW_LINES || this.openLength > MAX_EVENT_BYTES + 1) this.giveUp(OPEN_QUOTE);
     else if (text.includes('"')) this.parseOpen();
   }
 
@@ -71,7 +71,7 @@ export class RowParser {
 }
 
 function isTooLong(text: string): boolean {
-  return text.length * 3 > MAX_RECORD_BYTES && Buffer.byteLength(text) > MAX_RECORD_BYTES;
+  return text.length * 3 > MAX_EVENT_BYTES && Buffer.byteLength(text) > MAX_EVENT_BYTES;
 }
 
 /** The lines of a block that ends in a line end. */

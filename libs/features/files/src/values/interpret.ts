@@ -1,7 +1,7 @@
-import { type EventBatch, type FileRecord, RecordBatch, unreadable } from '../batches';
+import { type EventBatch, type FileRecord, RecordBatch, unreadableRow } from '../batches';
 import type { WantedField } from '../columns';
 import type { ReadOptions } from '../options';
-import type { Cell, Rows } from '../rows';
+import type { InputCell, Rows } from '../rows';
 import { type Convention, Misfit } from './convention';
 import { DateConvention } from './dates';
 import { HeldRows } from './held-rows';
@@ -11,7 +11,7 @@ import { SerialDateConvention } from './serial-dates';
 /** How the text of one field is read. */
 interface TextReader {
   conventions: readonly Convention[];
-  read(text: string, line: number): Cell | Misfit;
+  read(text: string, line: number): InputCell | Misfit;
 }
 
 const AS_IT_IS: TextReader = { conventions: [], read: (text) => text };
@@ -81,7 +81,7 @@ function observe({ rows, lines }: Rows, readers: readonly TextReader[]): void {
 }
 
 function toRecords({ rows, lines }: Rows, fields: readonly WantedField[], readers: readonly TextReader[]): EventBatch {
-  const toRecord = (row: Cell[], line: number): FileRecord | Buffer => {
+  const toRecord = (row: InputCell[], line: number): FileRecord | Buffer => {
     const record: FileRecord = {};
     for (let field = 0; field < fields.length; field++) {
       const { name, recordKey, constant } = fields[field];
@@ -89,12 +89,12 @@ function toRecords({ rows, lines }: Rows, fields: readonly WantedField[], reader
       const value = constant ?? (typeof cell === 'string' ? readers[field].read(cell, line) : cell);
       if (value instanceof Misfit) {
         const original = JSON.stringify(Object.fromEntries(fields.map((each, index) => [each.name, row[index]])));
-        return unreadable({ original, reason: `${name}: ${value.reason}` });
+        return unreadableRow({ original, reason: `${name}: ${value.reason}` });
       }
       if (value !== undefined) record[recordKey] = value;
     }
     return record;
   };
-  const records = rows.map((row, index) => (Array.isArray(row) ? toRecord(row, lines[index]) : unreadable(row)));
+  const records = rows.map((row, index) => (Array.isArray(row) ? toRecord(row, lines[index]) : unreadableRow(row)));
   return new RecordBatch(records, lines);
 }

@@ -6,7 +6,7 @@ import { EventRun } from './event-run';
 const RUN_BYTES = 10_000_000;
 
 /** One pane's events. `forEach` is called once, before the next pane is asked for; its event is reused. */
-export interface Pane {
+export interface SortedPane {
   paneMs: number;
   forEach(take: (event: WindowEvent) => void): void;
 }
@@ -37,7 +37,7 @@ export class PaneSorter {
   }
 
   /** Merges the runs, holding one block of each. */
-  *panes(): Generator<Pane> {
+  *panes(): Generator<SortedPane> {
     const { disk, grid, spec } = this;
     const runs = disk ? this.spilled.map((edges) => readBlocks(disk, edges)) : [];
     const cursors = [...runs, this.run.drain()].map((blocks) => new RunCursor(blocks, grid, newEvent(spec)));

@@ -1,4 +1,4 @@
-import type { Report, Value } from '../report';
+import type { Report, ReportValue } from '../report';
 
 /** Also after leading space, which some spreadsheets trim, and in the full-width forms that others accept. */
 const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
@@ -22,12 +22,12 @@ export async function* csvText({ kind, figures, sections }: Report): AsyncGenera
   }
 }
 
-function line(values: readonly (Value | undefined)[]): string {
+function line(values: readonly (ReportValue | undefined)[]): string {
   return `${values.map(cell).join(',')}\r\n`;
 }
 
 /** Text that a spreadsheet would run gets an apostrophe before it. Numbers stay numbers, negative ones too. */
-function cell(value: Value | undefined): string {
+function cell(value: ReportValue | undefined): string {
   if (typeof value !== 'string') return String(value ?? '');
   // A spreadsheet that splits at semicolons or tabs ignores quotes that do not start its cell.
   const parts = value

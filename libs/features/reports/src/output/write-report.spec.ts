@@ -1,6 +1,6 @@
 import type { ReportFormat } from '@tideline/config';
 import Papa from 'papaparse';
-import type { Report, Row, Section } from '../report';
+import type { Report, ReportRow, Section } from '../report';
 import { Outline } from './html/outline';
 import { roundTicks, timePlaces } from './html/scales';
 import { writeReport } from './write-report';
@@ -78,7 +78,7 @@ describe('writeReport', () => {
     'reads rows only as %s is taken, and stops with its reader',
     async (format) => {
       let [read, closed] = [0, false];
-      function* rows(): Generator<Row> {
+      function* rows(): Generator<ReportRow> {
         try {
           while (read < 1e6) yield { key: 'device', value: read++ };
         } finally {

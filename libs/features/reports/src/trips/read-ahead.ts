@@ -4,14 +4,14 @@ const DAYS_AT_ONCE = 16;
 /** A day stops reading ahead once it holds this many rows. */
 const ROWS_AHEAD = 400;
 
-export type Scan<Row> = (fromMs: number | undefined, toMs: number | undefined) => AsyncGenerator<Row[]>;
+export type TripScan<Row> = (fromMs: number | undefined, toMs: number | undefined) => AsyncGenerator<Row[]>;
 
 /**
  * What `scan(fromMs, toMs)` gives, in the same order. A thinly filled year is thousands of small partitions, and read
  * one after another they cost a round trip each. So several days are read at once, and empty stretches are jumped.
  */
 export async function* readAhead<Row>(
-  scan: Scan<Row>,
+  scan: TripScan<Row>,
   timeOf: (row: Row) => number,
   fromMs: number | undefined,
   toMs: number | undefined,

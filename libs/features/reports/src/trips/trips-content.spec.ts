@@ -1,4 +1,4 @@
-import type { Row } from '../report';
+import type { ReportRow } from '../report';
 import { TripTotals } from './trip-totals';
 import { tripsContent } from './trips-content';
 
@@ -9,7 +9,7 @@ function column(trips: Given[], section: string, ...names: string[]): unknown[][
   for (const { at, km = 2, seconds = 360, fare = 10, tip = NaN, payment = NaN } of trips) {
     totals.add([Date.parse(at), km, seconds, fare, tip, payment]);
   }
-  const rows = tripsContent(totals).sections.find(({ name }) => name === section)?.rows as Row[];
+  const rows = tripsContent(totals).sections.find(({ name }) => name === section)?.rows as ReportRow[];
   return rows.filter(({ trips }) => trips !== 0).map((row) => names.map((name) => row[name]));
 }
 

@@ -1,4 +1,4 @@
-import type { Column, Content, Figure, Section } from '../report';
+import type { ReportColumn, ReportContent, ReportFigure, Section } from '../report';
 import { CALENDARS, fareTrend, periodsOf } from './periods';
 import type { Sums } from './sums';
 import {
@@ -11,15 +11,15 @@ import {
 } from './trip-totals';
 
 const TITLE = 'Taxi trips';
-const TRIPS: Column = { name: 'trips', label: 'Trips' };
-const SHARE: Column = { name: 'share', label: 'Share', unit: '%' };
-const HOUR: Column = { name: 'hour', label: 'Hour' };
-const FARE: Column = { name: 'averageFare', label: 'Average fare', unit: '$' };
-const TIP: Column = { name: 'averageTip', label: 'Average tip', unit: '$' };
-const SPEED: Column = { name: 'speedKmh', label: 'Average speed', unit: 'km/h' };
+const TRIPS: ReportColumn = { name: 'trips', label: 'Trips' };
+const SHARE: ReportColumn = { name: 'share', label: 'Share', unit: '%' };
+const HOUR: ReportColumn = { name: 'hour', label: 'Hour' };
+const FARE: ReportColumn = { name: 'averageFare', label: 'Average fare', unit: '$' };
+const TIP: ReportColumn = { name: 'averageTip', label: 'Average tip', unit: '$' };
+const SPEED: ReportColumn = { name: 'speedKmh', label: 'Average speed', unit: 'km/h' };
 const PERIOD_LABELS = { day: 'Day', month: 'Month', season: 'Season' };
 
-export function tripsContent(totals: TripTotals): Content {
+export function tripsContent(totals: TripTotals): ReportContent {
   if (totals.all.trips === 0) return { title: TITLE, figures: [{ ...TRIPS, value: 0 }], sections: [] };
   const days = periodsOf(totals.byDay, CALENDARS.day);
   const sections = [
@@ -50,7 +50,7 @@ export function tripsContent(totals: TripTotals): Content {
   return { title: TITLE, figures: figuresOf(totals, days), sections };
 }
 
-function figuresOf({ all, byHour, medianDistanceKm }: TripTotals, days: [number, Sums][]): Figure[] {
+function figuresOf({ all, byHour, medianDistanceKm }: TripTotals, days: [number, Sums][]): ReportFigure[] {
   const counts = byHour.map(({ trips }) => trips);
   return [
     { ...TRIPS, value: all.trips },
@@ -152,7 +152,7 @@ function paymentTypes({ all, byPaymentType }: TripTotals): Section {
   };
 }
 
-function speedBy(column: Column, words: string, type: 'bar' | 'line', groups: [string, Sums][]): Section {
+function speedBy(column: ReportColumn, words: string, type: 'bar' | 'line', groups: [string, Sums][]): Section {
   return {
     name: `speedBy${column.label}`,
     title: `Speed by ${words}`,

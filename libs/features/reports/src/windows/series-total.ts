@@ -1,15 +1,19 @@
 import { PaneStore } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
 import { Figures, WindowGrid } from '@tideline/windowing';
-import type { Column, Row } from '../report';
+import type { ReportColumn, ReportRow } from '../report';
 import type { ReportRequest } from '../request';
 
-export function aggregateColumns({ pipeline }: ReportRequest): Column[] {
+export function aggregateColumns({ pipeline }: ReportRequest): ReportColumn[] {
   return ['count', ...pipeline.windowing.aggregates.map(({ name }) => name)].map((name) => ({ name, label: name }));
 }
 
 /** `count` and the aggregates of a series' events in the range, which widens to pane edges. Null if it has none. */
-export async function seriesTotal(tables: Tables, request: ReportRequest, key: string | null): Promise<Row | null> {
+export async function seriesTotal(
+  tables: Tables,
+  request: ReportRequest,
+  key: string | null,
+): Promise<ReportRow | null> {
   const { pipeline, fromMs, toMs } = request;
   const { windowing } = pipeline;
   const firstPaneMs = fromMs === undefined ? undefined : new WindowGrid(windowing).paneOf(fromMs);

@@ -1,7 +1,7 @@
 import { mapConcurrently } from '@tideline/commons';
 import { peakSeries } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
-import type { Content, Row, Section } from '../report';
+import type { ReportContent, ReportRow, Section } from '../report';
 import type { ReportRequest } from '../request';
 import { aggregateColumns, seriesTotal } from './series-total';
 
@@ -9,7 +9,7 @@ const TOTALS_AT_ONCE = 4;
 /** An aggregate's name holds no hyphen, so it cannot clash with these. */
 const [PEAK, PEAK_END] = ['peak-value', 'peak-window-end'];
 
-export async function topContent(tables: Tables, request: ReportRequest): Promise<Content> {
+export async function topContent(tables: Tables, request: ReportRequest): Promise<ReportContent> {
   return { title: `Top keys of ${request.pipeline.name}`, figures: [], sections: [await topSection(tables, request)] };
 }
 
@@ -18,7 +18,7 @@ export async function topSection(tables: Tables, request: ReportRequest): Promis
   const { rankBy, key: keyField } = pipeline.settings;
   const aggregates = aggregateColumns(request);
   const peaks = await peakSeries(tables, pipeline, n, { afterMs: fromMs, throughMs: toMs });
-  const rows = await mapConcurrently(peaks, TOTALS_AT_ONCE, async ({ series, score, endMs }): Promise<Row> => {
+  const rows = await mapConcurrently(peaks, TOTALS_AT_ONCE, async ({ series, score, endMs }): Promise<ReportRow> => {
     const key = pipeline.keyed ? series : null;
     const total = await seriesTotal(tables, request, key);
     const values = Object.fromEntries(aggregates.map(({ name }) => [name, total?.[name] ?? null]));

@@ -1,7 +1,7 @@
 import type { Pipeline } from '@tideline/pipelines';
 import { seriesInRange, WindowStore } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
-import type { Content, Row, Section } from '../report';
+import type { ReportContent, ReportRow, Section } from '../report';
 import type { ReportRequest } from '../request';
 import { aggregateColumns, seriesTotal } from './series-total';
 import { topSection } from './top-content';
@@ -9,13 +9,13 @@ import { topSection } from './top-content';
 const MAX_LINES = 6;
 
 /** One series' windows and totals; or, in a keyed pipeline with no key given, the top keys and every key's windows. */
-export async function windowsContent(tables: Tables, request: ReportRequest): Promise<Content> {
+export async function windowsContent(tables: Tables, request: ReportRequest): Promise<ReportContent> {
   const { pipeline, key = null } = request;
   const range = { afterMs: request.fromMs, throughMs: request.toMs };
   const store = new WindowStore(tables, pipeline);
   const aggregates = aggregateColumns(request);
 
-  async function* rowsOf(keys: AsyncIterable<string> | (string | null)[]): AsyncGenerator<Row> {
+  async function* rowsOf(keys: AsyncIterable<string> | (string | null)[]): AsyncGenerator<ReportRow> {
     for await (const series of keys) {
       for await (const { pipeline: _pipeline, ...row } of store.scan(series, range)) yield row;
     }

@@ -3,7 +3,7 @@ import { clockVersion, type CqlColumn, PackedRows, quoteNames, type Value, value
 import { type CqlTable, isKey } from '../scanning/cql-table';
 import { checkedValue, isNative, type JsonType, jsonTypeOf, quoteLongNumbers } from './json-types';
 
-export const MAX_BATCH_BYTES = 4 * 1024 * 1024;
+export const MAX_ANSWER_BATCH_BYTES = 4 * 1024 * 1024;
 const MAX_REMEMBERED = 100;
 
 interface Target extends CqlColumn {
@@ -70,7 +70,7 @@ export class AnswerPacker {
       key ||= JSON.stringify(row.slice(0, keyLength));
       previous = row;
       let batch = open.get(key);
-      if (!batch || batch.statementCount >= this.batchSize || batch.byteLength >= MAX_BATCH_BYTES) {
+      if (!batch || batch.statementCount >= this.batchSize || batch.byteLength >= MAX_ANSWER_BATCH_BYTES) {
         open.set(key, (batch = new PackedRows(this.routingKey(row))));
         batches.push(batch);
       }

@@ -8,7 +8,7 @@ import { digest, type JobResult, runJob, type Worker } from '../jobs/run-job';
 import { columnOf, type CqlTable, describeTable, refuseCounters, type TableName } from '../scanning/cql-table';
 import { Limiter } from '../scanning/limits';
 import { type PageHandler, partitionKeyOf, retrying, type Scan } from '../scanning/scanner';
-import { AnswerPacker, MAX_BATCH_BYTES } from './answer-packer';
+import { AnswerPacker, MAX_ANSWER_BATCH_BYTES } from './answer-packer';
 import { describeKey, RowJson } from './row-json';
 
 /** A service that fails this many calls in a row, each after all its retries, is down. */
@@ -114,7 +114,7 @@ class Enricher implements Scan {
       const ready: Piece[] = [];
       for (let row = 0; row < page.rowCount; row++) {
         const key = row > 0 && page.same(row, 0, page, row - 1, 0, keyLength) ? openKey : page.text(row, 0, keyLength);
-        if (!open || key !== openKey || open.rows.length >= batchSize || open.characters >= MAX_BATCH_BYTES) {
+        if (!open || key !== openKey || open.rows.length >= batchSize || open.characters >= MAX_ANSWER_BATCH_BYTES) {
           if (open) ready.push(open);
           const partition =
             open && key === openKey ? open.partition : { key: partitionKeyOf(this.table, page, row), failed: false };

@@ -1,8 +1,8 @@
-import { Meter, sumReports } from './job-metrics';
+import { JobMeter, sumReports } from './job-metrics';
 
 describe('job metrics', () => {
   it('add up rates over shards, and follow a change at the pace of their window', () => {
-    const meters = [new Meter('0/2', 0), new Meter('1/2', 0)];
+    const meters = [new JobMeter('0/2', 0), new JobMeter('1/2', 0)];
     for (let second = 1; second <= 660; second++)
       for (const meter of meters) meter.addRows(second <= 600 ? 50 : 0, second * 1000);
     const { rows, rowsPerSecond } = sumReports(
@@ -16,7 +16,7 @@ describe('job metrics', () => {
   });
 
   it('leave the pause before a resume out of the mean', () => {
-    const meters = [new Meter('0/1', 0), new Meter('0/1', 100_000)];
+    const meters = [new JobMeter('0/1', 0), new JobMeter('0/1', 100_000)];
     meters[0].addRows(10, 1000);
     meters[1].addRows(10, 101_000);
     expect(
@@ -28,7 +28,7 @@ describe('job metrics', () => {
   });
 
   it('give the batch times of all shards together', () => {
-    const meters = [new Meter('0/3', 0), new Meter('1/3', 0), new Meter('2/3', 0)];
+    const meters = [new JobMeter('0/3', 0), new JobMeter('1/3', 0), new JobMeter('2/3', 0)];
     for (let ms = 1; ms <= 1000; ms++) meters[Number(ms > 100)].addBatch(ms);
     const times = sumReports(
       meters.map(({ report }) => report),

@@ -35,7 +35,7 @@ export interface JobMetrics {
   counts: Record<string, number>;
 }
 
-export class Meter {
+export class JobMeter {
   readonly report: WorkerReport;
 
   constructor(shard: string, nowMs: number) {

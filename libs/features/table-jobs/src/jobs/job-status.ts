@@ -2,7 +2,7 @@ import { mapConcurrently } from '@tideline/commons';
 import { MissingTableError, type Tables } from '@tideline/storage';
 import { coverage, RING } from '../scanning/ring';
 import { type JobMetrics, sumReports } from './job-metrics';
-import { type Failure, type Job, jobsOf, RunRecords } from './job-store';
+import { type JobFailure, type Job, jobsOf, RunRecords } from './job-store';
 
 /** A worker reports every second. One that has been silent for this long was killed. */
 const SILENCE_MS = 15_000;
@@ -17,7 +17,7 @@ export interface JobStatus extends Omit<Job, 'signature'>, JobMetrics {
   updatedAt: string;
   runningShards: string[];
   failures: number;
-  firstFailures: Failure[];
+  firstFailures: JobFailure[];
 }
 
 /** Progress and metrics, summed over all shards and attempts. */

@@ -13,7 +13,7 @@ export interface Job {
   signature?: string;
 }
 
-export interface Failure {
+export interface JobFailure {
   token: string;
   /** The partition key, for people. */
   partition: string;
@@ -78,7 +78,7 @@ export function jobsOf(tables: Tables): Documents<Job & { resumedAtMs: number }>
 export class RunRecords {
   readonly workers: Documents<WorkerReport>;
   /** Named by their token. */
-  readonly failures: Documents<Failure>;
+  readonly failures: Documents<JobFailure>;
   private readonly ranges: Documents<[string, string]>;
 
   constructor(tables: Tables, job: Job) {

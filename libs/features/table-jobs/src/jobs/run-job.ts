@@ -4,7 +4,7 @@ import { clockVersion } from '@tideline/storage';
 import { contains, coverage, shareOf, split, type TokenRange, without } from '../scanning/ring';
 import { retrying, type Scan, scanRanges } from '../scanning/scanner';
 import type { JobContext } from './job-context';
-import { Meter } from './job-metrics';
+import { JobMeter } from './job-metrics';
 import { type JobStatus, statusOf } from './job-status';
 import { type Job, jobsOf, RunRecords } from './job-store';
 
@@ -16,7 +16,7 @@ const MAX_TEXT_LENGTH = 500;
 /** What a job's work is given. */
 export interface Worker {
   context: JobContext;
-  meter: Meter;
+  meter: JobMeter;
   /** Records that a partition has to be done again. To be awaited before its page is finished. */
   fail(partitionKey: Buffer[], partition: string, reason: string): Promise<void>;
 }
@@ -37,7 +37,7 @@ export function runJob(context: JobContext, job: Job, makeScan: (worker: Worker)
 
 class JobRun implements Worker {
   readonly context: JobContext;
-  readonly meter: Meter;
+  readonly meter: JobMeter;
   private readonly id = randomUUID();
   private readonly records: RunRecords;
   private readonly failedTokens = new Set<bigint>();
@@ -49,7 +49,7 @@ class JobRun implements Worker {
     context: JobContext,
     private readonly job: Job,
   ) {
-    this.meter = new Meter(`${context.shard.index}/${context.shard.count}`, Date.now());
+    this.meter = new JobMeter(`${context.shard.index}/${context.shard.count}`, Date.now());
     this.records = new RunRecords(context.tables, job);
     const say = (text: string): void => {
       this.progress?.clear();

@@ -6,7 +6,7 @@ import type { KeyPlan } from './key-plan';
 import { RowKeys } from './row-keys';
 
 /** What has write times of its own: a column, or a field of a user-defined type that is not frozen. */
-export interface Field {
+export interface MovedField {
   /** Its column in the old table. */
   column: number;
   /** How a statement names it. */
@@ -22,7 +22,7 @@ export interface Field {
 export interface Selection {
   /** The columns' values in their order, and then what the fields need. */
   selectors: string[];
-  fields: Field[];
+  fields: MovedField[];
 }
 
 /** The old table, the new one, and how a row of the first finds its place in the second. */
@@ -35,7 +35,7 @@ export interface Move extends Selection {
 
 export async function selectAll(session: CassandraSession, source: CqlTable): Promise<Selection> {
   const selectors = columnSelectors(source.columns);
-  const parts: Omit<Field, 'timeAt'>[] = [];
+  const parts: Omit<MovedField, 'timeAt'>[] = [];
   for (const [column, { name, type }] of source.columns.entries()) {
     if (isKey(source.columns[column])) continue;
     const cql = quoteName(name);

@@ -23,7 +23,7 @@ import { allRows } from './row-keys';
 import { hasReached, outOfOrder, type RepartitionState, repartitionsOf, requireStage } from './state';
 import { Verifier } from './verify-scans';
 
-export interface Verdict {
+export interface CopyVerdict {
   /** False while other shards are still at work. */
   complete: boolean;
   rows: number;
@@ -140,7 +140,7 @@ export class Repartition {
   }
 
   /** A run that repaired something proves nothing, so a whole job then verifies once more. */
-  async verify(repair: boolean): Promise<Verdict> {
+  async verify(repair: boolean): Promise<CopyVerdict> {
     requireStage(this.state, 'verify', 'backfilled', 'reads-moved');
     const verdict = await this.verifyOnce(repair);
     if (!repair || verdict.differences === 0 || this.context.shard.count > 1) return verdict;
@@ -191,7 +191,7 @@ export class Repartition {
     await this.record('drop', () => ({ stage: 'dropped' }));
   }
 
-  private async verifyOnce(repair: boolean): Promise<Verdict> {
+  private async verifyOnce(repair: boolean): Promise<CopyVerdict> {
     const { context } = this;
     const { move, beforeWrite } = await this.move();
     const jobs = (run: number): Job[] => [
@@ -210,7 +210,7 @@ export class Repartition {
     return verdict;
   }
 
-  private async verdictOf(jobs: Job[]): Promise<Verdict> {
+  private async verdictOf(jobs: Job[]): Promise<CopyVerdict> {
     const statuses = await Promise.all(jobs.map((job) => statusOf(this.context.tables, job)));
     const [missing, different, extra, unplaceable] = ['missing', 'different', 'extra', 'unplaceable'].map((kind) =>
       statuses.reduce((sum, { counts }) => sum + (counts[kind] ?? 0), 0),

@@ -5,7 +5,7 @@ import type { Worker } from '../jobs/run-job';
 import { Limiter } from '../scanning/limits';
 import { partitionKeyOf, retrying } from '../scanning/scanner';
 import { type Finder, firstRow, type FoundRow, lookUp } from './look-up';
-import type { Field, Move } from './move';
+import type { MovedField, Move } from './move';
 import { inPieces } from './row-keys';
 import { type Packing, RowPacker } from './row-packer';
 
@@ -87,7 +87,7 @@ export class RowCopier {
     const { packer, targetRows, move } = this;
     const { context } = this.worker;
     const partition = move.targetKeys.partitionOf(page, rows[0]);
-    const mustLook = (fields: Field[]): boolean =>
+    const mustLook = (fields: MovedField[]): boolean =>
       overwriteAt === undefined && fields.some(({ kind }) => kind === 'list');
     const existing = mustLook(packer.rowFields)
       ? await lookUp(

@@ -1,7 +1,7 @@
 import { type CqlColumn, insertCql, type PackedRows, quoteName, quoteNames, type RawPage } from '@tideline/storage';
 import { isKey } from '../scanning/cql-table';
 import type { FoundRow } from './look-up';
-import type { Field, Move } from './move';
+import type { MovedField, Move } from './move';
 import { microsBytes, type TimedValue, timedValues } from './timed-values';
 
 /** The write time of a row that has none to read. Any deletion is later, so a row deleted meanwhile stays deleted. */
@@ -23,15 +23,15 @@ export interface Packing {
 
 /** Turns rows of the old table into statements on the new one, with each cell's own write time and time to live. */
 export class RowPacker {
-  readonly staticFields: Field[];
-  readonly rowFields: Field[];
+  readonly staticFields: MovedField[];
+  readonly rowFields: MovedField[];
   /** The old table's columns that an INSERT binds after the partition key. */
   private readonly inserted: number[];
   private readonly insert: string;
   /** Fields that became part of the key: their times count, but they cannot be set. */
-  private readonly keyFields: Field[];
+  private readonly keyFields: MovedField[];
   private readonly allSingle: boolean;
-  private readonly updates = new Map<Field, { add: string; replace: string }>();
+  private readonly updates = new Map<MovedField, { add: string; replace: string }>();
 
   constructor(private readonly move: Move) {
     const { source, target, fields } = move;
@@ -109,7 +109,7 @@ export class RowPacker {
     return true;
   }
 
-  private beginInsert({ batch, partition, page }: Packing, row: number, leftOut?: readonly Field[]): void {
+  private beginInsert({ batch, partition, page }: Packing, row: number, leftOut?: readonly MovedField[]): void {
     batch.begin(this.insert, partition.length + this.inserted.length + 2);
     for (const part of partition) batch.add('blob', part);
     for (const column of this.inserted) {
@@ -118,7 +118,7 @@ export class RowPacker {
     }
   }
 
-  private packField(packing: Packing, row: number, field: Field, existing?: FoundRow): void {
+  private packField(packing: Packing, row: number, field: MovedField, existing?: FoundRow): void {
     const { batch, page, ageSeconds } = packing;
     const isStatic = this.staticFields.includes(field);
     const { add = '', replace = '' } = this.updates.get(field) ?? {};

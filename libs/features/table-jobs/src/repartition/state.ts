@@ -17,15 +17,15 @@ const NEXT_STEPS = {
   dropped: null,
 } as const;
 
-export type Stage = keyof typeof NEXT_STEPS;
-const STAGES = Object.keys(NEXT_STEPS) as Stage[];
+export type RepartitionPhase = keyof typeof NEXT_STEPS;
+const STAGES = Object.keys(NEXT_STEPS) as RepartitionPhase[];
 
 /** How far one table's re-partitioning has come. */
 export interface RepartitionState {
   source: string;
   /** Tells this table from a later one of its name. */
   sourceId: string;
-  stage: Stage;
+  stage: RepartitionPhase;
   target?: TableName;
   plan?: KeyPlan;
   /** The declared table, if the ingestion service writes it. */
@@ -46,7 +46,7 @@ export function listRepartitions(tables: Tables): Promise<RepartitionState[]> {
   return repartitionsOf(tables).all().catch(noneIfMissing);
 }
 
-export function hasReached({ stage }: RepartitionState, wanted: Stage): boolean {
+export function hasReached({ stage }: RepartitionState, wanted: RepartitionPhase): boolean {
   return STAGES.indexOf(stage) >= STAGES.indexOf(wanted);
 }
 
@@ -61,6 +61,11 @@ export function outOfOrder(state: RepartitionState, step: string): InputError {
   return new InputError(`"${step}" is out of order: ${state.source} is at the stage "${state.stage}", and ${advice}`);
 }
 
-export function requireStage(state: RepartitionState, step: string, first: Stage, last: Stage): void {
+export function requireStage(
+  state: RepartitionState,
+  step: string,
+  first: RepartitionPhase,
+  last: RepartitionPhase,
+): void {
   if (!hasReached(state, first) || STAGES.indexOf(state.stage) > STAGES.indexOf(last)) throw outOfOrder(state, step);
 }

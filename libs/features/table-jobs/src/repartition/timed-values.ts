@@ -1,5 +1,5 @@
 import type { RawPage } from '@tideline/storage';
-import type { Field } from './move';
+import type { MovedField } from './move';
 
 /** A value, or some elements of a collection, that were written together. */
 export interface TimedValue {
@@ -10,7 +10,7 @@ export interface TimedValue {
 }
 
 /** A field's value, cut into runs of elements that share their write time and their time to live. None for null. */
-export function timedValues(page: RawPage, row: number, { kind, valueAt, timeAt }: Field): TimedValue[] {
+export function timedValues(page: RawPage, row: number, { kind, valueAt, timeAt }: MovedField): TimedValue[] {
   const [bytes, times, ttls] = [valueAt, timeAt, timeAt + 1].map((column) => page.cell(row, column));
   if (!bytes || !times) return [];
   const ttlOf = (cell?: Buffer | null): number => cell?.readInt32BE() ?? Infinity;

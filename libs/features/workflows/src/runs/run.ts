@@ -54,7 +54,7 @@ export type Alert = z.output<typeof alertSchema>;
 export type Step = z.output<typeof stepSchema>;
 export type StoredReport = z.output<typeof storedReportSchema>;
 /** What is done about one alert, or at one time of a schedule. */
-export type Run = z.output<typeof runSchema>;
+export type WorkflowRun = z.output<typeof runSchema>;
 
 /** Ids sort by time. */
 export function runId(timeMs: number, ...subject: unknown[]): string {

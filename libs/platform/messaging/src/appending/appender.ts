@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { trace } from '@opentelemetry/api';
 import { UnavailableError } from '@tideline/commons';
 import { requirePartitionCount, type Backend } from '../backend';
-import { BatchWriter } from '../batches/batch-writer';
+import { RecordBatchWriter } from '../batches/batch-writer';
 import { BATCH_ID_HEADER, HEADER_BYTES, TRACE_HEADER } from '../batches/format';
-import { joinBatches, type Run } from '../batches/join-batches';
+import { joinBatches, type AppendPart } from '../batches/join-batches';
 import { partitionOf } from '../batches/partitioner';
 import { giveBack } from '../batches/slabs';
 import type { AppendOptions, LogRecord } from '../log';
@@ -18,8 +18,8 @@ const DEADLINE_MS = 20_000;
 const PARTITION_COUNT_MAX_AGE_MS = 5_000;
 
 interface Lane {
-  writer: BatchWriter;
-  runs: Run[];
+  writer: RecordBatchWriter;
+  runs: AppendPart[];
 }
 
 /** The appends that came while the flight before was under way. They are written together. */
@@ -111,12 +111,12 @@ export class Appender {
 
 function laneOf(lanes: Map<number, Lane>, partition: number, flight: Flight, expectedBytes = 0): Lane {
   let lane = lanes.get(partition);
-  if (!lane) lanes.set(partition, (lane = { writer: new BatchWriter(flight.tally, expectedBytes), runs: [] }));
+  if (!lane) lanes.set(partition, (lane = { writer: new RecordBatchWriter(flight.tally, expectedBytes), runs: [] }));
   return lane;
 }
 
 /** Ends the run of records without headers that the lane's writer holds. */
-function finishedRuns({ runs, writer }: Lane): Run[] {
+function finishedRuns({ runs, writer }: Lane): AppendPart[] {
   for (const batch of writer.take()) runs.push({ batch });
   return runs;
 }

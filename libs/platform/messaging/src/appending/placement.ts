@@ -1,5 +1,5 @@
 import { InputError } from '@tideline/commons';
-import { sizeOf, type BatchWriter } from '../batches/batch-writer';
+import { sizeOf, type RecordBatchWriter } from '../batches/batch-writer';
 import { MAX_RECORD_BYTES } from '../batches/format';
 import { partitionOf } from '../batches/partitioner';
 import type { LogRecord } from '../log';
@@ -13,7 +13,7 @@ export function placeOf({ key, partition }: LogRecord, index: number, firstRun: 
   return key === null ? (firstRun + Math.floor(index / KEYLESS_RUN)) % partitions : partitionOf(key, partitions);
 }
 
-export function writeRecord(writer: BatchWriter, { key, value, start = 0, end = value.length }: LogRecord): void {
+export function writeRecord(writer: RecordBatchWriter, { key, value, start = 0, end = value.length }: LogRecord): void {
   if (typeof value === 'string') writer.add(key, value);
   else writer.addRange(key, value, start, end);
 }

@@ -18,7 +18,7 @@ const NO_VIEW = viewOf(NO_BYTES);
 type Field = string | Uint8Array | null;
 
 /** Encodes records straight into batches, which `sealBatch` completes. All records of a batch share its time. */
-export class BatchWriter implements RecordSink {
+export class RecordBatchWriter implements RecordSink {
   private readonly finished: Buffer[] = [];
   private buffer: Buffer = NO_BYTES;
   private view = NO_VIEW;

@@ -6,7 +6,7 @@ import { compressFrameSync } from 'lz4-napi';
 import { compressSync as compressSnappy } from 'snappy';
 import type { RecordCursor } from '../records';
 import { BatchCursor, type Batches, type Decompress } from './batch-cursor';
-import { BatchWriter } from './batch-writer';
+import { RecordBatchWriter } from './batch-writer';
 import { loadDecompress, MAX_DECOMPRESSED_BYTES } from './compression';
 import { cursorOver } from './cursor-over';
 import * as format from './format';
@@ -16,7 +16,7 @@ let decompress: Decompress;
 beforeAll(async () => (decompress = await loadDecompress()));
 
 function unsealed(values: string[], key: Buffer | null = null): Buffer {
-  const writer = new BatchWriter();
+  const writer = new RecordBatchWriter();
   for (const value of values) writer.add(key, value);
   return writer.take()[0];
 }
@@ -81,7 +81,7 @@ describe('writing and reading', () => {
       fc.nat(20_000).map((bytes) => Buffer.alloc(bytes, bytes)),
     );
     const property = fc.property(fc.array(fc.tuple(field, field), { maxLength: 90, size: 'max' }), (records) => {
-      const writer = new BatchWriter();
+      const writer = new RecordBatchWriter();
       for (const [key, value] of records) writer.add(key, value);
       const cursor = cursorOver(writer.take(), 5, 2 ** 40);
       const hex = (start: number, end: number) => (start < 0 ? null : cursor.bytes.toString('hex', start, end));
@@ -99,7 +99,7 @@ describe('writing and reading', () => {
 
   it('splits batches below 1 MB, and gives a larger record a batch of its own', () => {
     const values = [...Array<string>(20_000).fill('x'.repeat(60)), 'y'.repeat(3_000_000), 'z'];
-    const writer = new BatchWriter();
+    const writer = new RecordBatchWriter();
     for (const value of values) writer.addRange(null, Buffer.from(`(${value})`), 1, value.length + 1);
     const batches = writer.take();
     expect(batches.filter((batch) => batch.length > 1_000_000).map(format.recordCountOf)).toEqual([1]);

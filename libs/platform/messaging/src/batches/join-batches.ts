@@ -9,7 +9,7 @@ const RUN_HEADER_BYTES = RUN_HEADER.length + 16;
 const FIXED_BYTES = 2;
 
 /** An unsealed batch from a `BatchWriter`, and the headers for its first record. */
-export interface Run {
+export interface AppendPart {
   batch: Buffer;
   headers?: Record<string, string>;
 }
@@ -18,8 +18,8 @@ export interface Run {
  * Puts runs into as few batches as they fit, each run whole and in order, and uses up their bytes. A partition takes
  * one batch at a time, so with a batch for each run it would take one append for each round trip to the replicas.
  */
-export function joinBatches(runs: readonly Run[]): Buffer[] {
-  const groups: Run[][] = [];
+export function joinBatches(runs: readonly AppendPart[]): Buffer[] {
+  const groups: AppendPart[][] = [];
   let bytes = Infinity;
   for (const run of runs) {
     const runBytes = roomFor(run);
@@ -38,7 +38,7 @@ export function withHeaders(batch: Buffer, headers: Record<string, string>): Buf
   return join([{ batch, headers }]);
 }
 
-function roomFor({ batch, headers = {} }: Run): number {
+function roomFor({ batch, headers = {} }: AppendPart): number {
   const texts = Object.entries(headers).flat();
   return texts.reduce(
     (bytes, text) => bytes + 4 + Buffer.byteLength(text),
@@ -46,7 +46,7 @@ function roomFor({ batch, headers = {} }: Run): number {
   );
 }
 
-function join(runs: readonly Run[]): Buffer {
+function join(runs: readonly AppendPart[]): Buffer {
   const joined = borrowBuffer(runs.reduce((bytes, run) => bytes + roomFor(run), 0));
   let [at, count] = [HEADER_BYTES, 0];
   for (const { batch, headers } of runs) {

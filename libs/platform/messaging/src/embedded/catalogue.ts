@@ -21,7 +21,7 @@ export interface Member {
 }
 
 /** The embedded log's small records: topics, extents, groups. Methods that write run inside the caller's transaction. */
-export class Catalogue {
+export class TopicCatalogue {
   constructor(private readonly db: Database<unknown, Key>) {}
 
   checkFormat(dataDir: string): void {

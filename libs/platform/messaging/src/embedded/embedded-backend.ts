@@ -1,5 +1,13 @@
 import { InputError, messageOf, UnavailableError, type Logger } from '@tideline/commons';
-import type { Backend, Committer, GroupListener, GroupOffset, Membership, Source, Write } from '../backend';
+import type {
+  Backend,
+  Committer,
+  GroupListener,
+  GroupOffset,
+  Membership,
+  FetchSource,
+  PartitionWrite,
+} from '../backend';
 import type { TopicSpec } from '../log';
 import type { Stage } from '../stage';
 import { Bell } from '../waiting';
@@ -72,7 +80,7 @@ class EmbeddedBackend implements Backend {
     return liveMembers(this.database, group).length;
   }
 
-  async append(topic: string, writes: readonly Write[]): Promise<void> {
+  async append(topic: string, writes: readonly PartitionWrite[]): Promise<void> {
     await this.write(writes, () => {
       for (const { partition } of writes) {
         this.retention.trimIfLarge(topic, partition, Date.now());
@@ -81,7 +89,7 @@ class EmbeddedBackend implements Backend {
     });
   }
 
-  openSource(topic: string, partition: number, signal: AbortSignal): Source {
+  openSource(topic: string, partition: number, signal: AbortSignal): FetchSource {
     const { catalogue, partitions } = this.database;
     return {
       fetch: async (offset, waitMs) => {
@@ -129,7 +137,7 @@ class EmbeddedBackend implements Backend {
   }
 
   /** @param first Runs in the same transaction, and undoes it by throwing. */
-  private async write(writes: readonly Write[], first: () => void): Promise<number[]> {
+  private async write(writes: readonly PartitionWrite[], first: () => void): Promise<number[]> {
     const firstOffsets = await this.database.write(() => {
       first();
       const nowMs = Date.now();

@@ -1,10 +1,10 @@
 import { openEmbeddedDatabase, UnavailableError } from '@tideline/commons';
-import { Catalogue } from './catalogue';
+import { TopicCatalogue } from './catalogue';
 import { PartitionStore } from './partition-store';
 
 /** The log's part of the embedded database, which it shares with the tables. */
 export interface LogDatabase {
-  catalogue: Catalogue;
+  catalogue: TopicCatalogue;
   partitions: PartitionStore;
   /** Applies all of a change or none, and resolves once it is on the disk. Concurrent changes share a flush. */
   write<T>(change: () => T): Promise<T>;
@@ -15,7 +15,7 @@ export interface LogDatabase {
 
 export async function openLogDatabase(dataDir: string): Promise<LogDatabase> {
   const { root, release } = await openEmbeddedDatabase(dataDir);
-  const catalogue = new Catalogue(root.openDB({ name: 'log.catalogue', encoding: 'json' }));
+  const catalogue = new TopicCatalogue(root.openDB({ name: 'log.catalogue', encoding: 'json' }));
   const batches = root.openDB<Buffer>({ name: 'log.batches', encoding: 'binary' });
   const keys = root.openDB<number>({ name: 'log.keys', encoding: 'json' });
   const writes = new Set<Promise<unknown>>();

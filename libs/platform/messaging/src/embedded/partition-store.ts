@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { Database, Key } from 'lmdb';
-import type { Fetched, Write } from '../backend';
+import type { Fetched, PartitionWrite } from '../backend';
 import { BatchCursor } from '../batches/batch-cursor';
-import { BatchWriter } from '../batches/batch-writer';
+import { RecordBatchWriter } from '../batches/batch-writer';
 import { APPEND_TIME_FLAG, MAX_TIMESTAMP, offsetAfter, readInt64, recordCountOf, sealBatch } from '../batches/format';
-import type { Catalogue, Extent } from './catalogue';
+import type { TopicCatalogue, Extent } from './catalogue';
 
 const FETCH_BYTES = 2 ** 20;
 /** So that one transaction never frees a whole partition at once. */
@@ -19,7 +19,7 @@ export class PartitionStore {
     private readonly batches: Database<Buffer, Key>,
     /** The offset of each live key of a compacted partition. */
     private readonly keys: Database<number, Key>,
-    private readonly catalogue: Catalogue,
+    private readonly catalogue: TopicCatalogue,
   ) {}
 
   read(topic: string, partition: number, offset: number): Fetched {
@@ -38,7 +38,7 @@ export class PartitionStore {
   }
 
   /** Answers the first offset. */
-  write({ topic, partition, batches }: Write, timeMs: number): number {
+  write({ topic, partition, batches }: PartitionWrite, timeMs: number): number {
     const { kind } = this.catalogue.requireTopic(topic, partition);
     const extent = this.catalogue.extent(topic, partition);
     const firstOffset = extent.end;
@@ -81,7 +81,7 @@ export class PartitionStore {
   /** Compacts as it writes: each record is a batch of its own, which the key's next record removes. */
   private replaceKeys(topic: string, partition: number, batch: Buffer, nextOffset: number): void {
     const records = new BatchCursor({ bytes: batch, fromOffset: 0, nextOffset });
-    const writer = new BatchWriter();
+    const writer = new RecordBatchWriter();
     while (records.next()) {
       const key = records.keyStart < 0 ? null : batch.subarray(records.keyStart, records.keyEnd);
       // The database's keys are limited in length, and a record's are not.

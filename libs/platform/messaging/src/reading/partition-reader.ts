@@ -1,5 +1,5 @@
 import { backoffMs, UnavailableError } from '@tideline/commons';
-import type { Fetched, Source } from '../backend';
+import type { Fetched, FetchSource } from '../backend';
 import { Bell, pause } from '../waiting';
 
 const RETRY = { firstDelayMs: 100, maxDelayMs: 3_000 };
@@ -28,7 +28,7 @@ export class PartitionReader {
   private readonly taken = new Bell();
 
   constructor(
-    private readonly source: Source,
+    private readonly source: FetchSource,
     private readonly options: ReaderOptions,
   ) {
     this.pump().catch((error: unknown) => {

@@ -1,6 +1,6 @@
-import { BatchWriter } from '../batches/batch-writer';
+import { RecordBatchWriter } from '../batches/batch-writer';
 import type { StateWriter } from '../stage';
-import { CHECKPOINT_KEY, encodeCheckpoint, type Checkpoint } from './checkpoint';
+import { POSITIONS_KEY, encodePositions, type Positions } from './checkpoint';
 import type { StoredValue } from './restore';
 
 /** Gathers a task's state changes, and knows how far back in the state topic its live keys lie. */
@@ -10,23 +10,23 @@ export class Changelog implements StateWriter {
   /** No live key lies before this offset. Null until the first commit. */
   restoreFrom: number | null;
 
-  private readonly writer: BatchWriter;
+  private readonly writer: RecordBatchWriter;
   /** In the order of writing, so the first is the oldest. An offset is a lower bound: that of the key's commit. */
   private readonly live = new Map<string, { offset: number; bytes: number }>();
   private uncommitted: { offset: number }[] = [];
   private newestOffset = 0;
 
   constructor(stored: ReadonlyMap<string, StoredValue>, tally: { bytes: number }) {
-    this.writer = new BatchWriter(tally);
+    this.writer = new RecordBatchWriter(tally);
     for (const [key, { offset, value }] of stored) {
-      if (key !== CHECKPOINT_KEY) this.remember(key, { offset, bytes: value.length });
+      if (key !== POSITIONS_KEY) this.remember(key, { offset, bytes: value.length });
       this.newestOffset = offset;
     }
     this.restoreFrom = stored.size === 0 ? null : this.oldestOffset();
   }
 
   put(key: string, value: Uint8Array): void {
-    if (key === CHECKPOINT_KEY) throw new Error(`The state key ${key} is reserved`);
+    if (key === POSITIONS_KEY) throw new Error(`The state key ${key} is reserved`);
     this.writer.add(key, value);
     this.forget(key);
     const entry = { offset: this.newestOffset, bytes: value.length };
@@ -39,8 +39,8 @@ export class Changelog implements StateWriter {
   }
 
   /** The batches of the next commit, which end with the checkpoint. */
-  take(checkpoint: Checkpoint): Buffer[] {
-    this.writer.add(CHECKPOINT_KEY, encodeCheckpoint(checkpoint));
+  take(checkpoint: Positions): Buffer[] {
+    this.writer.add(POSITIONS_KEY, encodePositions(checkpoint));
     this.restoreFrom = this.oldestOffset();
     return this.writer.take();
   }

@@ -1,23 +1,23 @@
 import { InputError } from '@tideline/commons';
 
 /** The state key of the checkpoint. It is each transaction's last state record, and tasks never see it. */
-export const CHECKPOINT_KEY = '__tideline.checkpoint';
+export const POSITIONS_KEY = '__tideline.checkpoint';
 const VERSION = 1;
 const RESTORE_HINT = /^tideline:1:(\d+)$/;
 
 /** What the runner stores beside a task's state. A group's offsets expire; this does not. */
-export interface Checkpoint {
+export interface Positions {
   /** How many partitions the first input had. Keys are spread by that number. */
   partitions: number;
   positions: Record<string, number>;
 }
 
-export function encodeCheckpoint(checkpoint: Checkpoint): string {
+export function encodePositions(checkpoint: Positions): string {
   return JSON.stringify({ version: VERSION, ...checkpoint });
 }
 
-export function decodeCheckpoint(bytes: Buffer, stateTopic: string): Checkpoint {
-  const { version, partitions, positions } = JSON.parse(bytes.toString()) as Checkpoint & { version: unknown };
+export function decodeCheckpoint(bytes: Buffer, stateTopic: string): Positions {
+  const { version, partitions, positions } = JSON.parse(bytes.toString()) as Positions & { version: unknown };
   if (version !== VERSION) {
     throw new InputError(`${stateTopic} holds state of format ${String(version)}, and this Tideline reads ${VERSION}`);
   }

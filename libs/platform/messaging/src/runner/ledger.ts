@@ -4,7 +4,7 @@ import { giveBack } from '../batches/slabs';
 import type { Assignment, Stage } from '../stage';
 import { inScope } from '../waiting';
 import { Changelog } from './changelog';
-import { CHECKPOINT_KEY, decodeCheckpoint, decodeRestoreHint, encodeRestoreHint } from './checkpoint';
+import { POSITIONS_KEY, decodeCheckpoint, decodeRestoreHint, encodeRestoreHint } from './checkpoint';
 import { restore, type StoredValue } from './restore';
 import { TaskOutbox } from './task-outbox';
 
@@ -55,7 +55,7 @@ export class Ledger {
     const stored = await inScope(signal, (reading) =>
       restore(backend.openSource(stateTopic, partition, reading), hint ?? 0, endOffset, onProgress),
     );
-    if (hint !== null && !stored.has(CHECKPOINT_KEY)) {
+    if (hint !== null && !stored.has(POSITIONS_KEY)) {
       throw new InputError(
         `Partition ${partition} of ${stateTopic} has lost the state of the group ${stage.group}. ` +
           'To start again from the earliest records, delete that group',
@@ -71,7 +71,7 @@ export class Ledger {
     stored: ReadonlyMap<string, StoredValue>,
   ) {
     const { stage, partition, partitionCounts, signal } = options;
-    const storedCheckpoint = stored.get(CHECKPOINT_KEY)?.value;
+    const storedCheckpoint = stored.get(POSITIONS_KEY)?.value;
     const checkpoint = storedCheckpoint && decodeCheckpoint(storedCheckpoint, String(stage.stateTopic));
     this.storedPartitions = checkpoint?.partitions ?? null;
     this.inputs = stage.inputs.filter((input) => partition < (partitionCounts.get(input) ?? 0));
@@ -80,7 +80,7 @@ export class Ledger {
       if (position >= 0) this.positions.set(topic, position);
     }
     const restored = new Map<string, Buffer>();
-    for (const [key, { value }] of stored) if (key !== CHECKPOINT_KEY) restored.set(key, value);
+    for (const [key, { value }] of stored) if (key !== POSITIONS_KEY) restored.set(key, value);
     this.changelog = new Changelog(stored, this.tally);
     this.assignment = { stage, partition, restored, outbox: this.outbox, state: this.changelog, signal };
   }

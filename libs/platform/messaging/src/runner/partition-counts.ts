@@ -2,16 +2,16 @@ import { InputError } from '@tideline/commons';
 import { requirePartitionCount, type Backend } from '../backend';
 import type { Stage } from '../stage';
 
-export type PartitionCounts = ReadonlyMap<string, number>;
+export type InputCounts = ReadonlyMap<string, number>;
 
-export async function inputCountsOf(backend: Backend, stage: Stage, maxAgeMs?: number): Promise<PartitionCounts> {
+export async function inputCountsOf(backend: Backend, stage: Stage, maxAgeMs?: number): Promise<InputCounts> {
   const counts = new Map<string, number>();
   for (const topic of stage.inputs) counts.set(topic, await requirePartitionCount(backend, topic, maxAgeMs));
   return counts;
 }
 
 /** A stage with state has a task for each partition of its state topic, and every input must fit those. */
-export async function checkFitsState(backend: Backend, stage: Stage, counts: PartitionCounts): Promise<void> {
+export async function checkFitsState(backend: Backend, stage: Stage, counts: InputCounts): Promise<void> {
   if (stage.stateTopic === undefined) return;
   const tasks = await requirePartitionCount(backend, stage.stateTopic);
   for (const [topic, count] of counts) {

@@ -1,6 +1,6 @@
-import type { Source } from '../backend';
+import type { FetchSource } from '../backend';
 import { BatchCursor } from '../batches/batch-cursor';
-import { CHECKPOINT_KEY } from './checkpoint';
+import { POSITIONS_KEY } from './checkpoint';
 
 const WAIT_MS = 500;
 
@@ -11,7 +11,7 @@ export interface StoredValue {
 
 /** The live keys of a state partition, in the order of their last writes. */
 export async function restore(
-  source: Source,
+  source: FetchSource,
   fromOffset: number,
   endOffset: number,
   onProgress: () => void,
@@ -25,7 +25,7 @@ export async function restore(
     while (records.next()) {
       if (records.keyStart < 0) continue;
       const key = records.bytes.toString('utf8', records.keyStart, records.keyEnd);
-      insideTransaction = key !== CHECKPOINT_KEY;
+      insideTransaction = key !== POSITIONS_KEY;
       live.delete(key);
       if (records.valueStart < 0) continue;
       const value = Buffer.from(records.bytes.subarray(records.valueStart, records.valueEnd));

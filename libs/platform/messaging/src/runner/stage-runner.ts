@@ -3,7 +3,7 @@ import { messageOf, UnavailableError, type Logger } from '@tideline/commons';
 import { lagOf, type Backend, type Membership } from '../backend';
 import type { OpenTask, RunningStage, Stage, StageHealth } from '../stage';
 import { pause, scopeOf } from '../waiting';
-import { checkFitsState, inputCountsOf, type PartitionCounts } from './partition-counts';
+import { checkFitsState, inputCountsOf, type InputCounts } from './partition-counts';
 import { StageMetrics, type StageGauges } from './stage-metrics';
 import { TaskSupervisor } from './task-supervisor';
 
@@ -75,7 +75,7 @@ export class StageRunner implements RunningStage {
   private async follow(backend: Backend): Promise<void> {
     const { signal } = this.running;
     if (!signal.aborted) this.metrics.observe(this.gauges(backend), signal);
-    for (let joinedWith: PartitionCounts | null = null; !signal.aborted;) {
+    for (let joinedWith: InputCounts | null = null; !signal.aborted;) {
       try {
         const counts = await inputCountsOf(backend, this.stage, joinedWith ? PARTITION_CHECK_MS / 2 : 0);
         if (!isDeepStrictEqual(counts, joinedWith)) {
@@ -92,7 +92,7 @@ export class StageRunner implements RunningStage {
     }
   }
 
-  private join(backend: Backend, partitionCounts: PartitionCounts): void {
+  private join(backend: Backend, partitionCounts: InputCounts): void {
     const { stage, openTask, logger, metrics, tasks, giveUp } = this;
     const assigned = (partitions: readonly number[]): void => {
       const lost = [...tasks.keys()].filter((partition) => !partitions.includes(partition));

@@ -1,5 +1,5 @@
-import type { Write } from '../backend';
-import { BatchWriter } from '../batches/batch-writer';
+import type { PartitionWrite } from '../backend';
+import { RecordBatchWriter } from '../batches/batch-writer';
 import { TRACE_HEADER } from '../batches/format';
 import { withHeaders } from '../batches/join-batches';
 import type { Outbox } from '../stage';
@@ -7,7 +7,7 @@ import type { Outbox } from '../stage';
 const FULL_BYTES = 4 * 2 ** 20;
 
 export class TaskOutbox implements Outbox {
-  private readonly writers = new Map<string, Map<number, BatchWriter>>();
+  private readonly writers = new Map<string, Map<number, RecordBatchWriter>>();
 
   /** @param tally Counts the task's state changes too: they go in the same transaction. */
   constructor(private readonly tally: { bytes: number }) {}
@@ -16,16 +16,16 @@ export class TaskOutbox implements Outbox {
     return this.tally.bytes >= FULL_BYTES;
   }
 
-  to(topic: string, partition: number): BatchWriter {
+  to(topic: string, partition: number): RecordBatchWriter {
     let writers = this.writers.get(topic);
     if (!writers) this.writers.set(topic, (writers = new Map()));
     let writer = writers.get(partition);
-    if (!writer) writers.set(partition, (writer = new BatchWriter(this.tally)));
+    if (!writer) writers.set(partition, (writer = new RecordBatchWriter(this.tally)));
     return writer;
   }
 
-  take(traceparent: string | null): Write[] {
-    const writes: Write[] = [];
+  take(traceparent: string | null): PartitionWrite[] {
+    const writes: PartitionWrite[] = [];
     for (const [topic, writers] of this.writers) {
       for (const [partition, writer] of writers) {
         const batches = writer.take();

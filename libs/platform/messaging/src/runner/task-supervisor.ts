@@ -2,7 +2,7 @@ import { backoffMs, InputError, messageOf, UnavailableError } from '@tideline/co
 import type { OpenTask, Stage, StageHealth } from '../stage';
 import { atMost, inScope, pause, scopeOf } from '../waiting';
 import { Ledger } from './ledger';
-import { needsRescale, type PartitionCounts } from './partition-counts';
+import { needsRescale, type InputCounts } from './partition-counts';
 import { TaskLoop, type LoopContext } from './task-loop';
 
 const REOPEN = { firstDelayMs: 100, maxDelayMs: 5_000 };
@@ -12,9 +12,9 @@ const SLOW_AFTER_MS = 15_000;
 /** What a last commit may take. With leaving the group, a hand-over then fits in 5 s. */
 const FINISH_WITHIN_MS = 3_000;
 
-export interface TaskContext extends Omit<LoopContext, 'finishing' | 'onProgress'> {
+export interface SupervisorContext extends Omit<LoopContext, 'finishing' | 'onProgress'> {
   stage: Stage;
-  partitionCounts: PartitionCounts;
+  partitionCounts: InputCounts;
   openTask: OpenTask;
   stuckAfterMs: number;
   giveUp(error: unknown): void;
@@ -33,7 +33,7 @@ export class TaskSupervisor {
 
   constructor(
     private readonly partition: number,
-    private readonly context: TaskContext,
+    private readonly context: SupervisorContext,
   ) {
     this.ended = this.supervise();
   }

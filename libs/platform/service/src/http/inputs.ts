@@ -4,7 +4,7 @@ import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { documentLater, openApiSchema } from './documentation';
-import { readJson } from './json-body';
+import { readJsonBody } from './json-body';
 import { HttpProblem } from './problem';
 
 const DEFAULT_JSON_LIMIT_BYTES = 8 * 1024 * 1024;
@@ -37,7 +37,7 @@ export function ValidParams(schema: z.ZodType): ParameterDecorator {
 /** A JSON body, plain or gzipped, checked. Its content type is ignored, since `curl -d` calls everything a form. */
 export function ValidBody(schema: z.ZodType, limitBytes = DEFAULT_JSON_LIMIT_BYTES): ParameterDecorator {
   return input(
-    async (request) => validate(schema, await readJson(bodyOf(request), limitBytes)),
+    async (request) => validate(schema, await readJsonBody(bodyOf(request), limitBytes)),
     ({ ApiBody }) => [ApiBody({ schema: openApiSchema(schema, 'input') })],
   );
 }

@@ -5,7 +5,7 @@ import type { RequestBody } from './inputs';
 import { HttpProblem } from './problem';
 
 /** Undefined for an empty body. The limit holds both as sent and once unpacked. */
-export async function readJson({ stream, headers }: RequestBody, limitBytes: number): Promise<unknown> {
+export async function readJsonBody({ stream, headers }: RequestBody, limitBytes: number): Promise<unknown> {
   const encoding = headers['content-encoding']?.toLowerCase() ?? 'identity';
   if (encoding !== 'identity' && encoding !== 'gzip') {
     throw new HttpProblem(415, `the content encoding must be gzip or none, not "${encoding}"`);

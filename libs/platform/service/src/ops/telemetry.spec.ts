@@ -3,9 +3,9 @@ import type { AddressInfo } from 'node:net';
 import { metrics, trace } from '@opentelemetry/api';
 import { Health } from './health';
 import { createOpsServer } from './ops-server';
-import { startTelemetry } from './telemetry';
+import { startSdk } from './telemetry';
 
-const telemetry = startTelemetry('aggregator', 'acme');
+const telemetry = startSdk('aggregator', 'acme');
 const health = new Health();
 const server = createOpsServer(health, telemetry.scrape);
 beforeAll(() => once(server.listen(0, '127.0.0.1'), 'listening'));

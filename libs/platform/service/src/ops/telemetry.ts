@@ -22,7 +22,7 @@ class CurrentGaugesExporter extends PrometheusExporter {
 }
 
 /** Must come before any instrument is made: one made earlier records nothing. The SDK reads `process.env` itself. */
-export function startTelemetry(service: string, tenant: string): Telemetry {
+export function startSdk(service: string, tenant: string): Telemetry {
   const { env } = process;
   const exportsTraces = Boolean(
     env.OTEL_EXPORTER_OTLP_ENDPOINT || env.OTEL_EXPORTER_OTLP_TRACES_ENDPOINT || env.OTEL_TRACES_EXPORTER,

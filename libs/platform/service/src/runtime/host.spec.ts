@@ -5,7 +5,7 @@ import type { Assignment, Task } from '@tideline/messaging';
 import { eventually, temporaryFolders } from '@tideline/testing';
 import type { Platform, Service } from '../service';
 import { OnAssignment } from '../transport/on-assignment';
-import { hostServices } from './host';
+import { runHost } from './host';
 import { openPlatform } from './platform';
 
 const folder = temporaryFolders();
@@ -58,7 +58,7 @@ async function hostWorker(value: string, signal: AbortSignal): Promise<void> {
   platform.tables.close = () => (steps.push('tables closed'), close());
   const telemetry = { scrape: () => undefined, stop: async () => undefined };
   const ports = { query: ANY_PORT, ingestion: ANY_PORT, ops: ANY_PORT };
-  return hostServices({ platform, telemetry, services: [service], migrate: [service], ports, signal });
+  return runHost({ platform, telemetry, services: [service], migrate: [service], ports, signal });
 }
 
 it('retries a migration, runs the stages, and closes the back ends last', async () => {

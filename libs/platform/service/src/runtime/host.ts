@@ -34,7 +34,7 @@ export interface HostOptions {
 }
 
 /** Runs services until it is asked to stop or one fails for good, and then stops them all. Rethrows the failure. */
-export async function hostServices(options: HostOptions): Promise<void> {
+export async function runHost(options: HostOptions): Promise<void> {
   const host = new Host(options);
   const asked = new Promise<void>((resolve) => {
     if (options.signal.aborted) resolve();

@@ -3,10 +3,21 @@ import { mapConcurrently } from '@tideline/commons';
 import { checkLimit, checkSlice, checkVersion, isStaticOnly } from '../checks';
 import { clockVersion } from '../clock';
 import { MissingTableError } from '../errors';
-import { type Column, type Layout, layoutOf } from '../layout';
+import { type Column, type TableLayout, layoutOf } from '../layout';
 import { pagePosition, pageToken } from '../page-token';
 import { groupByPartition } from '../partitions';
-import type { ColumnType, Page, ReadOptions, Row, ScanOptions, Slice, Table, Tables, Value, Write } from '../tables';
+import type {
+  ColumnType,
+  Page,
+  TableReadOptions,
+  Row,
+  ScanOptions,
+  Slice,
+  Table,
+  Tables,
+  Value,
+  Write,
+} from '../tables';
 import { valueBytes } from '../value-bytes';
 import { insertCql, qualifiedName, quoteName, quoteNames } from './cql';
 import { PackedRows } from './packed-rows';
@@ -53,7 +64,7 @@ export class CassandraTables implements Tables {
     });
   }
 
-  async read(table: Table, options: ReadOptions): Promise<Page> {
+  async read(table: Table, options: TableReadOptions): Promise<Page> {
     const layout = layoutOf(table);
     const { condition, values } = restrict(layout, options);
     const first = layout.clustering.at(0);
@@ -87,10 +98,10 @@ export class CassandraTables implements Tables {
   }
 
   private async page(
-    layout: Layout,
+    layout: TableLayout,
     cql: string,
     values: Buffer[],
-    options: Partial<ReadOptions>,
+    options: Partial<TableReadOptions>,
     keep: (row: types.Row) => boolean = () => true,
   ): Promise<Page> {
     const limit = checkLimit(options.limit);
@@ -105,7 +116,7 @@ export class CassandraTables implements Tables {
     return { rows, next: pageState ? pageToken(layout.name, options, Buffer.from(pageState, 'hex')) : null };
   }
 
-  private target(layout: Layout): string {
+  private target(layout: TableLayout): string {
     return qualifiedName(this.keyspace, layout.name);
   }
 }
@@ -123,7 +134,7 @@ function pack(batch: PackedRows, { cql, columns }: Insert, { row, version, ttlSe
   batch.add('int', ttlSeconds ?? 0);
 }
 
-function restrict(layout: Layout, slice: Slice): { condition: string; values: Buffer[] } {
+function restrict(layout: TableLayout, slice: Slice): { condition: string; values: Buffer[] } {
   const { fixed, bounded, from, to } = checkSlice(layout, slice);
   const terms: string[] = [];
   const values: Buffer[] = [];
@@ -138,7 +149,7 @@ function restrict(layout: Layout, slice: Slice): { condition: string; values: Bu
   return { condition: terms.join(' AND '), values };
 }
 
-function toRow(layout: Layout, stored: types.Row): Row {
+function toRow(layout: TableLayout, stored: types.Row): Row {
   const row: Row = {};
   for (const { name, type } of layout.columns) row[name] = toValue(type, stored[name]);
   return row;

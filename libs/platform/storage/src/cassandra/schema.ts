@@ -1,6 +1,6 @@
 import { retry } from '@tideline/commons';
 import { MissingTableError } from '../errors';
-import { type Column, type Layout, missingColumns } from '../layout';
+import { type Column, type TableLayout, columnsToAdd } from '../layout';
 import { addColumnsCql, type CqlColumn, createTableCql, qualifiedName, quoteName, quoteNames } from './cql';
 import type { CassandraSession } from './session';
 
@@ -62,7 +62,7 @@ async function ensureKeyspace(session: CassandraSession, keyspace: string): Prom
 }
 
 /** A table that is as it should be costs two reads, and no change of schema. */
-export async function ensureTable(session: CassandraSession, keyspace: string, layout: Layout): Promise<void> {
+export async function ensureTable(session: CassandraSession, keyspace: string, layout: TableLayout): Promise<void> {
   const target = qualifiedName(keyspace, layout.name);
   const stored = await readColumns(session, keyspace, layout.name);
   if (stored.length === 0) {
@@ -70,7 +70,7 @@ export async function ensureTable(session: CassandraSession, keyspace: string, l
     return session.changeSchema(createTableCql(target, layout.columns));
   }
   // A stored type that the port lacks equals none that is wanted, which is all that the comparison asks.
-  const missing = missingColumns(layout, stored as Column[]);
+  const missing = columnsToAdd(layout, stored as Column[]);
   if (missing.length === 0) return;
   await session.changeSchema(addColumnsCql(target, missing));
 }

@@ -1,7 +1,7 @@
 import type { Database, RootDatabase } from 'lmdb';
 import { InputError } from '@tideline/commons';
 import { MissingTableError } from '../errors';
-import { type Column, type Layout, missingColumns } from '../layout';
+import { type Column, type TableLayout, columnsToAdd } from '../layout';
 
 const FORMAT = 1;
 
@@ -17,16 +17,16 @@ export interface NumberedColumn extends Column {
 
 export interface StoredTable {
   id: number;
-  layout: Layout;
+  layout: TableLayout;
   statics: NumberedColumn[];
   regular: NumberedColumn[];
 }
 
 /** Numbers a tenant's tables and their columns. */
-export class Catalogue {
+export class TableCatalogue {
   private readonly entries: Database<Entry, string>;
   private readonly counters: Database<number, string>;
-  private readonly resolved = new WeakMap<Layout, StoredTable>();
+  private readonly resolved = new WeakMap<TableLayout, StoredTable>();
 
   constructor(
     root: RootDatabase,
@@ -41,9 +41,9 @@ export class Catalogue {
   }
 
   /** To be called in a transaction. */
-  ensure(layout: Layout): void {
+  ensure(layout: TableLayout): void {
     const entry = this.entries.get(this.keyOf(layout));
-    const added = entry ? missingColumns(layout, entry.columns) : layout.columns;
+    const added = entry ? columnsToAdd(layout, entry.columns) : layout.columns;
     if (added.length === 0) return;
     const id = entry?.id ?? (this.counters.get('tables') ?? 0) + 1;
     if (!entry) this.counters.putSync('tables', id);
@@ -51,11 +51,11 @@ export class Catalogue {
     this.entries.putSync(this.keyOf(layout), { id, columns: [...(entry?.columns ?? []), ...added] });
   }
 
-  resolve(layout: Layout): StoredTable {
+  resolve(layout: TableLayout): StoredTable {
     const known = this.resolved.get(layout);
     if (known) return known;
     const entry = this.entries.get(this.keyOf(layout));
-    if (!entry || missingColumns(layout, entry.columns).length > 0) {
+    if (!entry || columnsToAdd(layout, entry.columns).length > 0) {
       throw new MissingTableError(`table ${layout.name} does not exist as it is declared`);
     }
     const keyColumns = layout.partition.length + layout.clustering.length;
@@ -68,7 +68,7 @@ export class Catalogue {
     return table;
   }
 
-  private keyOf(layout: Layout): string {
+  private keyOf(layout: TableLayout): string {
     return `${this.tenant}/${layout.name}`;
   }
 }

@@ -2,7 +2,7 @@ import type { ColumnType, Value } from '../tables';
 import { valueBytes } from '../value-bytes';
 
 /** A value (null once deleted), its version, and the epoch second in which it expires (0 for never). */
-export type Cell = [value: Value, version: number, expiry: number];
+export type StoredCell = [value: Value, version: number, expiry: number];
 
 /** A deletion of the keys in [start, end), which is forgotten at its expiry. */
 export type RangeDeletion = [start: Buffer, end: Buffer, version: number, expiry: number];
@@ -12,7 +12,7 @@ export interface StoredRecord {
   /** The values of a row's whole primary key. */
   key: Value[];
   /** By the columns' numbers in the catalogue, after the `MARKER`. */
-  cells: (Cell | null)[];
+  cells: (StoredCell | null)[];
   /** In a head, of rows and ranges; in a row, of that row. */
   deletions: RangeDeletion[];
 }
@@ -20,12 +20,12 @@ export interface StoredRecord {
 /** The cell that keeps a row in being when all its values are null. */
 export const MARKER = 0;
 
-export function isLive(cell: Cell | null | undefined, nowSeconds: number): cell is Cell {
+export function isLive(cell: StoredCell | null | undefined, nowSeconds: number): cell is StoredCell {
   return !!cell && cell[0] !== null && (cell[2] === 0 || cell[2] > nowSeconds);
 }
 
 /** Cassandra's rule: the higher version, then a deletion, then the later expiry, then the larger bytes. */
-export function supersedes(cell: Cell, old: Cell | null | undefined, type: ColumnType): boolean {
+export function supersedes(cell: StoredCell, old: StoredCell | null | undefined, type: ColumnType): boolean {
   if (!old) return true;
   if (cell[1] !== old[1]) return cell[1] > old[1];
   if (cell[0] === null || old[0] === null) return cell[0] === null;
@@ -60,7 +60,8 @@ export function purgeSecond({ cells, deletions }: StoredRecord): number {
 /** A cell that has expired or was set to null stays while its record lives, to turn away older writes. */
 export function withoutExpired(record: StoredRecord, nowSeconds: number): StoredRecord {
   const lives = record.cells.some((cell) => isLive(cell, nowSeconds));
-  const settle = (cell: Cell | null): Cell | null => (cell && !isLive(cell, nowSeconds) ? [null, cell[1], 0] : cell);
+  const settle = (cell: StoredCell | null): StoredCell | null =>
+    cell && !isLive(cell, nowSeconds) ? [null, cell[1], 0] : cell;
   return {
     key: record.key,
     cells: lives ? record.cells.map(settle) : [],

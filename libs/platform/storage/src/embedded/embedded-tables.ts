@@ -3,8 +3,8 @@ import { checkSlice, checkVersion } from '../checks';
 import { clockVersion } from '../clock';
 import { layoutOf } from '../layout';
 import { groupByPartition } from '../partitions';
-import type { Page, ReadOptions, ScanOptions, Slice, Table, Tables, Write } from '../tables';
-import { Catalogue } from './catalogue';
+import type { Page, TableReadOptions, ScanOptions, Slice, Table, Tables, Write } from '../tables';
+import { TableCatalogue } from './catalogue';
 import { type Mutation, removeMutation, writeMutation } from './mutations';
 import { readSlice, scanTable } from './reads';
 import { RecordStore } from './record-store';
@@ -17,7 +17,7 @@ const nowSeconds = (): number => Math.floor(Date.now() / 1000);
 
 /** A tenant's tables in the local database, with Cassandra's order and its rules for versions and expiry. */
 export class EmbeddedTables implements Tables {
-  private readonly catalogue: Catalogue;
+  private readonly catalogue: TableCatalogue;
   private readonly store: RecordStore;
   private readonly purgeTimer: NodeJS.Timeout;
   private purging?: Promise<void>;
@@ -38,7 +38,7 @@ export class EmbeddedTables implements Tables {
     tenant: string,
     logger: Logger,
   ) {
-    this.catalogue = new Catalogue(database.root, tenant);
+    this.catalogue = new TableCatalogue(database.root, tenant);
     this.store = new RecordStore(database.root);
     this.purgeTimer = setInterval(() => {
       this.purging ??= this.purge()
@@ -70,7 +70,7 @@ export class EmbeddedTables implements Tables {
     for (const mutations of transactions) await this.apply(mutations);
   }
 
-  async read(table: Table, options: ReadOptions): Promise<Page> {
+  async read(table: Table, options: TableReadOptions): Promise<Page> {
     return readSlice(this.store, this.catalogue.resolve(layoutOf(table)), options, nowSeconds());
   }
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '@tideline/commons';
 import type { CheckedSlice } from '../checks';
-import type { Column, Layout } from '../layout';
+import type { Column, TableLayout } from '../layout';
 import type { Row, Value } from '../tables';
 import { maxValueBytes, valueBytes, writeValue } from '../value-bytes';
 
@@ -21,7 +21,7 @@ export interface KeyRange {
   end: Buffer;
 }
 
-export function partitionPrefix(tableId: number, layout: Layout, row: Row): Buffer {
+export function partitionPrefix(tableId: number, layout: TableLayout, row: Row): Buffer {
   const plain = orderedKey(Buffer.alloc(5), layout.partition, row);
   plain.writeUInt32BE(tableId);
   if (plain.length <= MAX_PLAIN_PARTITION_BYTES) return plain;

@@ -2,7 +2,7 @@ import { type CheckedSlice, isStaticOnly } from '../checks';
 import { clockVersion } from '../clock';
 import type { ColumnType, Row, Value, Write } from '../tables';
 import type { NumberedColumn, StoredTable } from './catalogue';
-import { type Cell, deletedUpTo, MARKER, type StoredRecord, supersedes, withDeletion } from './cells';
+import { type StoredCell, deletedUpTo, MARKER, type StoredRecord, supersedes, withDeletion } from './cells';
 import { headKey, partitionPrefix, rowKey, rowsPrefix, sliceRange } from './keys';
 import type { RecordStore } from './record-store';
 
@@ -65,7 +65,7 @@ function setCells(record: StoredRecord, columns: NumberedColumn[], row: Row, ver
   }
 }
 
-function setCell({ cells }: StoredRecord, number: number, type: ColumnType, cell: Cell): void {
+function setCell({ cells }: StoredRecord, number: number, type: ColumnType, cell: StoredCell): void {
   while (cells.length < number) cells.push(null);
   if (supersedes(cell, cells[number], type)) cells[number] = cell;
 }

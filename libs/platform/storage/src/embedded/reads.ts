@@ -1,13 +1,13 @@
 import { checkLimit, checkSlice } from '../checks';
 import { pagePosition, pageToken } from '../page-token';
-import type { Page, ReadOptions, Row, ScanOptions } from '../tables';
+import type { Page, TableReadOptions, Row, ScanOptions } from '../tables';
 import type { NumberedColumn, StoredTable } from './catalogue';
 import { isLive, type StoredRecord } from './cells';
 import { headKey, type KeyRange, partitionPrefix, sliceRange, tableRange } from './keys';
 import { asStored } from './mutations';
 import type { RecordStore } from './record-store';
 
-export function readSlice(store: RecordStore, table: StoredTable, options: ReadOptions, nowSeconds: number): Page {
+export function readSlice(store: RecordStore, table: StoredTable, options: TableReadOptions, nowSeconds: number): Page {
   const { layout } = table;
   const slice = checkSlice(layout, options);
   const prefix = partitionPrefix(table.id, layout, options.where);
@@ -34,7 +34,7 @@ function readRange(
   store: RecordStore,
   table: StoredTable,
   { start, end }: KeyRange,
-  options: Partial<ReadOptions>,
+  options: Partial<TableReadOptions>,
   nowSeconds: number,
   headOf: (row: Row) => StoredRecord | undefined,
 ): Page {

@@ -1,4 +1,4 @@
-import type { Chart, Column, Row, Section } from '../../report';
+import type { Chart, ReportColumn, ReportRow, Section } from '../../report';
 import { barLabels, textWidth, timeLabels } from './labels';
 import { roundTicks, timePlaces } from './scales';
 import { escaped, type ValueWriter } from './text';
@@ -11,16 +11,16 @@ const MAX_DOTS = 32;
 
 /** A section's chart as SVG, with no script. Pointing at a row shows its values. */
 export class ChartDrawing {
-  private readonly rows: Row[];
-  private readonly x: Column;
-  private readonly ys: Column[];
+  private readonly rows: ReportRow[];
+  private readonly x: ReportColumn;
+  private readonly ys: ReportColumn[];
   private readonly places: { x: number; afterGap: boolean }[];
   private readonly values: number[];
   private readonly ticks: number[];
 
   constructor(
     private readonly section: Section & { chart: Chart },
-    rows: Row[],
+    rows: ReportRow[],
     private readonly width: number,
     private readonly writer: ValueWriter,
   ) {
@@ -82,7 +82,7 @@ export class ChartDrawing {
     return labels.flatMap(({ x, lines }) => lines.map((line, i) => lineAt(x, line, i))).join('');
   }
 
-  private bars({ name }: Column): string {
+  private bars({ name }: ReportColumn): string {
     const width = round(Math.min(MAX_BAR_WIDTH, (0.76 * this.plotWidth) / this.rows.length));
     const bars = this.rows.map((row, i) => {
       const value = row[name];
@@ -93,7 +93,7 @@ export class ChartDrawing {
     return `<g class="bars s0">${bars.join('')}</g>`;
   }
 
-  private line({ name }: Column, index: number): string {
+  private line({ name }: ReportColumn, index: number): string {
     const has = (i: number): boolean => typeof this.rows[i]?.[name] === 'number';
     const joined = (i: number): boolean => has(i - 1) && has(i) && (name === 'trend' || !this.places[i].afterGap);
     let [path, dots] = ['', ''];

@@ -1,10 +1,10 @@
-import type { Row } from '../../report';
+import type { ReportRow } from '../../report';
 
 const MAX_STRETCHES = 500;
 
 interface Stretch {
   /** In the order in which they came: its lowest row and its highest, or one row. */
-  rows: Row[];
+  rows: ReportRow[];
   length: number;
 }
 
@@ -15,11 +15,11 @@ export class Outline {
 
   constructor(private readonly column: string) {}
 
-  get rows(): Row[] {
+  get rows(): ReportRow[] {
     return this.stretches.flatMap(({ rows }) => rows);
   }
 
-  add(row: Row): void {
+  add(row: ReportRow): void {
     const last = this.stretches.at(-1);
     const stretch = { rows: [row], length: 1 };
     if (last && last.length < this.stride) this.stretches[this.stretches.length - 1] = this.join([last, stretch]);

@@ -1,4 +1,4 @@
-import type { Report, Row, Section } from '../../report';
+import type { Report, ReportRow, Section } from '../../report';
 import { ChartDrawing } from './chart';
 import { Outline } from './outline';
 import { STYLE } from './style';
@@ -47,7 +47,7 @@ async function sectionHtml(
 ): Promise<string> {
   const { chart, title, note = '' } = section;
   const outline = chart && new Outline(chart.y[0]);
-  const first: Row[] = [];
+  const first: ReportRow[] = [];
   let count = 0;
   for await (const row of section.rows) {
     if (++count <= MAX_TABLE_ROWS) first.push(row);
@@ -67,7 +67,7 @@ async function sectionHtml(
   );
 }
 
-function tableHtml({ columns, title }: Section, rows: readonly Row[], writer: ValueWriter): string {
+function tableHtml({ columns, title }: Section, rows: readonly ReportRow[], writer: ValueWriter): string {
   const classes = columns.map(({ name }) =>
     rows.some((row) => typeof row[name] === 'number') ? ' class="number"' : '',
   );

@@ -1,5 +1,5 @@
 import { TimeZone } from '@tideline/pipelines';
-import type { Unit, Value } from '../../report';
+import type { Unit, ReportValue } from '../../report';
 
 const whole = new Intl.NumberFormat('en');
 const twoPlaces = new Intl.NumberFormat('en', { minimumFractionDigits: 2, maximumFractionDigits: 2 });
@@ -18,7 +18,7 @@ export class ValueWriter {
     this.zone = new TimeZone(timezone);
   }
 
-  value(value: Value | undefined, unit?: Unit): string {
+  value(value: ReportValue | undefined, unit?: Unit): string {
     if (value === null || value === undefined) return '–';
     if (typeof value === 'string') return unit === 'time' ? this.time(value) : value;
     const size = Math.abs(value);
