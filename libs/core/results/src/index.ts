@@ -1,7 +1,6 @@
 export * from './catalog';
 export * from './groups';
-export * from './identity-store';
-export * from './pane-store';
+export * from './panes';
 export { MAX_TOP } from './rankings/ranking';
 export { RankingReader } from './rankings/ranking-reader';
 export * from './rankings/ranking-writer';

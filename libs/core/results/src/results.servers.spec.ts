@@ -4,7 +4,7 @@ import { compilePipelines } from '@tideline/pipelines';
 import { describeIf, hasServers, openTestTables } from '@tideline/testing';
 import { ByteWriter, Cell } from '@tideline/windowing';
 import { Catalog } from './catalog';
-import { PaneStore } from './pane-store';
+import { PaneStore } from './panes/pane-store';
 import { RankingReader } from './rankings/ranking-reader';
 import { RankingWriter } from './rankings/ranking-writer';
 import { migrateResultTables, PANES } from './schema';

@@ -1,9 +1,9 @@
 import type { Pipeline } from '@tideline/pipelines';
 import type { Tables } from '@tideline/storage';
 import { ByteReader, ByteWriter, Cell, revisionOf } from '@tideline/windowing';
-import { PANES } from './schema';
-import { type SeriesEntry, SeriesRows } from './series/series-rows';
-import { seriesName } from './series/shards';
+import { PANES } from '../schema';
+import { type SeriesEntry, SeriesRows } from '../series/series-rows';
+import { seriesName } from '../series/shards';
 
 /** A cell with more fragments than this has them replaced by one. */
 const MAX_FRAGMENTS = 16;

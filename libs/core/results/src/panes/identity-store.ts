@@ -2,9 +2,9 @@ import type { Pipeline } from '@tideline/pipelines';
 import { readPages, type Row, type Tables } from '@tideline/storage';
 import { ByteReader, ByteWriter } from '@tideline/windowing';
 import { paneKeepMs } from './pane-store';
-import { IDENTITIES } from './schema';
-import { ttlSeconds } from './series/expiry';
-import { seriesName, shardOf } from './series/shards';
+import { IDENTITIES } from '../schema';
+import { ttlSeconds } from '../series/expiry';
+import { seriesName, shardOf } from '../series/shards';
 
 const FORMAT = 1;
 /** A page can have 512 kB. */
