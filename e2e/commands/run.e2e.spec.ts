@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { seededRandom } from '@tideline/commons';
 import {
+  CPU_SHAPE,
   describeWithReference,
   oracleWindows,
   referencePath,
@@ -19,7 +20,6 @@ import type { WindowResult } from '@tideline/windowing';
 import { parquetReadObjects } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 
-const CPU_WINDOW = { sizeMs: 300_000, slideMs: 60_000 };
 const HEADER = 'deviceId,timestamp,cpuUsage\n';
 
 const resultsOf = (stdout: string): WindowResult[] =>
@@ -50,7 +50,7 @@ describe('tideline run', () => {
       .map((e) => `{"deviceId":"${e.key}","timestamp":${e.timeMs},"cpuUsage":${e.value}}\n`);
     const args = ['run', 'cpu', '-', saved('rest.ndjson.gz', gzipSync(rest.join(''), { level: 1 }))];
     const { code, stdout, stderr } = await runTideline(args, { input: csvOf(events.slice(0, 1000)) });
-    const [results, expected] = [resultsOf(stdout), oracleWindows(events, CPU_WINDOW)];
+    const [results, expected] = [resultsOf(stdout), oracleWindows(events, CPU_SHAPE)];
     expect(stderr).toContain(
       `received 20000, counted 20000, rejected 0, filtered 0, duplicates 0, windows ${expected.length}`,
     );
@@ -159,6 +159,6 @@ describeWithReference('tideline run on real files', () => {
       '--column',
       'cpuUsage=value',
     ]);
-    expect(windowDifferences(resultsOf(stdout), oracleWindows(events, CPU_WINDOW))).toEqual([]);
+    expect(windowDifferences(resultsOf(stdout), oracleWindows(events, CPU_SHAPE))).toEqual([]);
   });
 });

@@ -72,13 +72,14 @@ describe.each(readdirSync(FIXTURES))('the data folder %s', (fixture) => {
       figureDifferences(
         summary,
         values.sort((a, b) => a - b),
+        CPU_SHAPE.aggregates,
       ),
     ).toEqual([]);
 
     const endMs = BASE_MS + MINUTE_MS;
     const leaders = oracleWindows(
       rounds.flatMap((round) => round.prices),
-      { sizeMs: MINUTE_MS, slideMs: MINUTE_MS },
+      { sizeMs: MINUTE_MS, slideMs: MINUTE_MS, aggregates: { min: 'min(price)' } },
     )
       .filter((window) => window.endMs === endMs)
       .map(({ key, values }) => ({ key, min: values[0] }))

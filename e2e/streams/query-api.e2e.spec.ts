@@ -1,4 +1,12 @@
-import { cpuEvent, drainedStats, eventually, figureDifferences, startTenant, type TestTenant } from '@tideline/testing';
+import {
+  CPU_SHAPE,
+  cpuEvent,
+  drainedStats,
+  eventually,
+  figureDifferences,
+  startTenant,
+  type TestTenant,
+} from '@tideline/testing';
 
 const BASE_MS = Date.UTC(2024, 0, 1);
 const at = (minutes: number) => new Date(BASE_MS + minutes * 60_000).toISOString();
@@ -76,6 +84,7 @@ it('sums up each event of a span once, open panes too, and echoes the widened sp
     figureDifferences(
       summary,
       values.sort((a, b) => a - b),
+      CPU_SHAPE.aggregates,
     ),
   ).toEqual([]);
   expect(await get('summary?key=d3')).toMatchObject({ from: at(0), to: at(20), count: 120 });

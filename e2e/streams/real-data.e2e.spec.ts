@@ -69,7 +69,13 @@ for (const backEnd of ['embedded', 'cluster'] as const) {
       }));
       expect(await tenant.run(['send', 'phones', path, '--url', tenant.ingestionUrl])).toMatchObject({ code: 0 });
       expect(await drainedStats(tenant, 'phones', events.length)).toMatchObject({ received: 9600, counted: 9600 });
-      expect(await storedDifferences(tenant, 'phones', events, { sizeMs: 2000, slideMs: 500 })).toEqual([]);
+      expect(
+        await storedDifferences(tenant, 'phones', events, {
+          sizeMs: 2000,
+          slideMs: 500,
+          aggregates: phones.aggregates,
+        }),
+      ).toEqual([]);
     }, 240_000);
   });
 }

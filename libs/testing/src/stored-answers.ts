@@ -1,5 +1,5 @@
 import type { WindowResult } from '@tideline/windowing';
-import { type OracleEvent, oracleWindows, windowDifferences } from './oracle';
+import { type OracleEvent, type OracleShape, oracleWindows, windowDifferences } from './oracle';
 import type { TestTenant } from './processes/tenant';
 import { eventually } from './servers';
 
@@ -35,7 +35,7 @@ export async function storedDifferences(
   tenant: TestTenant,
   pipeline: string,
   events: readonly OracleEvent[],
-  shape: { sizeMs: number; slideMs: number },
+  shape: OracleShape,
 ): Promise<string[]> {
   const lists: WindowResult[][] = [];
   for (const key of new Set(events.map((event) => event.key))) {
@@ -45,7 +45,19 @@ export async function storedDifferences(
   return windowDifferences(lists.flat(), oracleWindows(events, shape));
 }
 
-export const CPU_SHAPE = { sizeMs: 300_000, slideMs: 60_000 };
+/** The built-in `cpu` pipeline, written out again so that a change to it is noticed. */
+export const CPU_SHAPE: OracleShape = {
+  sizeMs: 300_000,
+  slideMs: 60_000,
+  aggregates: {
+    min: 'min(cpuUsage)',
+    max: 'max(cpuUsage)',
+    mean: 'mean(cpuUsage)',
+    p50: 'percentile(cpuUsage, 50)',
+    p95: 'percentile(cpuUsage, 95)',
+    p99: 'percentile(cpuUsage, 99)',
+  },
+};
 
 /** An event of the `cpu` pipeline. */
 export function cpuEvent({ key, timeMs, value }: OracleEvent): {
@@ -56,7 +68,7 @@ export function cpuEvent({ key, timeMs, value }: OracleEvent): {
   return { deviceId: key, timestamp: timeMs, cpuUsage: value };
 }
 
-/** Follows a list's `nextCursor` to its end. `get` answers the JSON at a path. */
+/** Follows a list's `nextCursor` to its end. `get` returns the JSON at a path. */
 export async function readList<T>(get: (path: string) => Promise<unknown>, path: string): Promise<T[]> {
   const items: T[] = [];
   let cursor: string | null = null;

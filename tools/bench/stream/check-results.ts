@@ -1,8 +1,8 @@
 import type { Log } from '@tideline/messaging';
-import { figureDifferences } from '@tideline/testing';
+import { CPU_SHAPE, figureDifferences } from '@tideline/testing';
 import { keyOf, valueOf, type Workload } from './workload';
 
-const FIGURES = ['count', 'min', 'max', 'mean', 'p50', 'p95', 'p99'];
+const FIGURES = ['count', ...Object.keys(CPU_SHAPE.aggregates)];
 
 export interface Result {
   key: string | null;
@@ -51,7 +51,11 @@ export function checkResults(results: Results, workload: Workload): void {
       if (from === to) continue;
       if (before !== `${from} ${to}`) sorted = Array.from(values.slice(from, to).sort());
       const result = (found.get(endMs) ?? {}) as Record<string, unknown>;
-      const [difference] = figureDifferences(Object.fromEntries(FIGURES.map((name) => [name, result[name]])), sorted);
+      const [difference] = figureDifferences(
+        Object.fromEntries(FIGURES.map((name) => [name, result[name]])),
+        sorted,
+        CPU_SHAPE.aggregates,
+      );
       if (difference) throw new Error(`${keyOf(device)} to ${new Date(endMs).toISOString()}: ${difference}`);
       windows++;
     }

@@ -1,10 +1,11 @@
 import {
+  CPU_SHAPE,
   nearestRank,
-  oracleWindows,
-  taxiOracle,
   type OracleEvent,
   type OracleWindow,
+  oracleWindows,
   type TaxiAnswer,
+  taxiOracle,
 } from '@tideline/testing';
 import { WINDOWS, type PipelineName } from '../stream/known-stream';
 
@@ -22,7 +23,7 @@ export interface BatchAnswer {
 /** From the text of the records alone: what the generator meant them to be plays no part. */
 export function batchAnswer(sent: Record<PipelineName, readonly string[]>): BatchAnswer {
   const readings = sent.cpu.map(parsed).flatMap(readingOf);
-  const cpuWindows = oracleWindows(readings, WINDOWS.cpu);
+  const cpuWindows = oracleWindows(readings, CPU_SHAPE);
   const cpuRankings = new Map<number, (string | null)[]>();
   // The windows are in the order of their keys, and the sort is stable, so ties stay in that order.
   for (const { endMs, key } of cpuWindows.toSorted((a, b) => nearestRank(b.values, 95) - nearestRank(a.values, 95))) {

@@ -89,7 +89,7 @@ function scenario(seed: number) {
     seen.add(identity);
     events.push({ key, timeMs: event.t, value: event.v });
   }
-  return { settings, records, events, expected, shape: { sizeMs, slideMs } };
+  return { settings, records, events, expected, shape: { sizeMs, slideMs, aggregates: settings.aggregates } };
 }
 
 for (const [backEnd, seeds] of [
@@ -143,7 +143,7 @@ for (const [backEnd, seeds] of [
         const { count, values } = new Figures(pipeline.windowing).compute([cell], 0, 1);
         const figures = Object.fromEntries(pipeline.windowing.aggregates.map(({ name }, i) => [name, values[i]]));
         const sorted = events.flatMap((event) => (event.key === key ? event.value : [])).sort((a, b) => a - b);
-        expect(figureDifferences({ ...figures, count }, sorted)).toEqual([]);
+        expect(figureDifferences({ ...figures, count }, sorted, shape.aggregates)).toEqual([]);
       }
       for (const name of Object.keys(totals)) totals[name] += name === 'crashes' ? simulation.crashes : counters[name];
     });

@@ -111,7 +111,9 @@ describe('lateness', () => {
     for (let v = 1000; v < 4000; v++) run.at('A', 2, v);
     await run.wait(1000);
     expect(run.windows('A')[0]).toMatchObject({ count: 4000, min: 0, max: 3999, status: 'corrected' });
-    expect(figureDifferences(run.windows('A')[0], [...Array(4000).keys()])).toEqual([]);
+    expect(figureDifferences(run.windows('A')[0], [...Array(4000).keys()], run.pipeline.settings.aggregates)).toEqual(
+      [],
+    );
   });
 
   it('keeps a cell right, and small in the store, while late events trickle in', async () => {

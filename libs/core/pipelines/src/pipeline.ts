@@ -15,7 +15,10 @@ export interface EventDecoder {
   decode(bytes: Buffer, start: number, end: number, arrivalMs: number): Verdict;
   /** The same for a record that is already parsed, such as a file's row. */
   decodeRecord(record: unknown, arrivalMs: number): Verdict;
-  /** After `accepted`. A key that was seen lately is the same string again, so that a map finds it quickly. */
+  /**
+   * The event, after `accepted`. A key that was seen lately is the same string again, so that a map finds it quickly.
+   * After another verdict only `timeMs` is set: to the record's time if that was readable and allowed, or else to NaN.
+   */
   readonly event: WindowEvent;
   /** After `rejected`. */
   readonly errorType: ErrorType;

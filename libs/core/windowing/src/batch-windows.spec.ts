@@ -1,7 +1,7 @@
 import { seededRandom } from '@tideline/commons';
 import { oracleWindows, windowDifferences } from '@tideline/testing';
 import { BatchWindows } from './batch-windows';
-import { WindowGrid } from './grid';
+import { gridOf } from './shapes/window-shapes';
 
 it.each([
   [60, 60],
@@ -29,12 +29,12 @@ it.each([
   const windows = new BatchWindows('p', spec);
   const lines = [];
   for (const { key, timeMs, value } of events.toSorted((a, b) => a.timeMs - b.timeMs)) {
-    lines.push(...windows.advanceTo(new WindowGrid(spec).paneOf(timeMs)));
+    lines.push(...windows.advanceTo(gridOf(spec).paneOf(timeMs)));
     const event = { key, keyHint: 0, timeMs, identity: value, values: Float64Array.of(value) };
     expect([windows.add(event), windows.add(event)]).toEqual([true, false]);
   }
   const results = [...lines, ...windows.advanceTo(Infinity)].map((line) => JSON.parse(line));
-  const expected = oracleWindows(events, spec);
+  const expected = oracleWindows(events, { ...spec, aggregates: { sum: 'sum(v)', p50: 'percentile(v, 50)' } });
   expect(windowDifferences(results, expected)).toEqual([]);
   expect(results.map(({ key, windowEnd }) => [Date.parse(windowEnd), key])).toEqual(
     expected.map(({ key, endMs }) => [endMs, key]),

@@ -1,4 +1,5 @@
-import { WindowGrid } from './grid';
+import type { WindowGrid } from './shapes/grid';
+import { gridOf } from './shapes/window-shapes';
 import { compareKeys, ResultFormatter } from './result';
 import type { WindowEvent, WindowingSpec } from './spec';
 import { Cell } from './values/cell';
@@ -26,7 +27,7 @@ export class BatchWindows {
     pipeline: string,
     private readonly spec: WindowingSpec,
   ) {
-    this.grid = new WindowGrid(spec);
+    this.grid = gridOf(spec);
     this.formatter = new ResultFormatter(pipeline, spec);
   }
 
@@ -56,9 +57,13 @@ export class BatchWindows {
     this.hasNewKeys = false;
     if (this.spec.dedupes) for (const { cells } of this.sorted) cells[cells.length - 1].identities = null;
     const { grid } = this;
-    for (let endMs = grid.firstEnd(this.paneMs); endMs <= paneMs && this.sorted.length > 0; endMs += grid.slideMs) {
+    for (
+      let endMs = grid.firstEnd(this.paneMs);
+      endMs <= paneMs && this.sorted.length > 0;
+      endMs = grid.firstEnd(endMs)
+    ) {
       for (const { key, cells } of this.sorted) yield this.formatter.format(key, cells, endMs, 'complete');
-      this.dropBefore(endMs + grid.slideMs - grid.sizeMs);
+      this.dropBefore(grid.startOf(grid.firstEnd(endMs)));
     }
     this.paneMs = paneMs;
   }

@@ -1,4 +1,5 @@
-import { firstPaneFrom } from './grid';
+import { firstPaneFrom, type WindowGrid } from './shapes/grid';
+import { gridOf } from './shapes/window-shapes';
 import type { WindowingSpec } from './spec';
 import type { Cell } from './values/cell';
 import { Figures } from './values/figures';
@@ -29,6 +30,7 @@ const MAX_CACHED_WINDOWS = 1024;
 
 /** Writes results as JSON text. */
 export class ResultFormatter {
+  private readonly grid: WindowGrid;
   private readonly figures: Figures;
   private readonly opening: string;
   private readonly memberNames: string[];
@@ -41,10 +43,8 @@ export class ResultFormatter {
     text: '',
   };
 
-  constructor(
-    pipeline: string,
-    private readonly spec: WindowingSpec,
-  ) {
+  constructor(pipeline: string, spec: WindowingSpec) {
+    this.grid = gridOf(spec);
     this.figures = new Figures(spec);
     this.opening = `{"pipeline":${JSON.stringify(pipeline)},"key":`;
     this.memberNames = spec.aggregates.map((aggregate) => `,${JSON.stringify(aggregate.name)}:`);
@@ -52,7 +52,7 @@ export class ResultFormatter {
 
   /** `cells` are one key's, sorted by pane, and at least one of them is in the window. */
   format(key: string | null, cells: readonly Cell[], endMs: number, status: Status): string {
-    const from = firstPaneFrom(cells, endMs - this.spec.sizeMs);
+    const from = firstPaneFrom(cells, this.grid.startOf(endMs));
     let to = from;
     let count = 0;
     while (to < cells.length && cells[to].paneMs < endMs) count += cells[to++].count;
@@ -80,7 +80,7 @@ export class ResultFormatter {
     let text = this.spans.get(endMs);
     if (text === undefined) {
       if (this.spans.size >= MAX_CACHED_WINDOWS) this.spans.clear();
-      const start = new Date(endMs - this.spec.sizeMs).toISOString();
+      const start = new Date(this.grid.startOf(endMs)).toISOString();
       text = `,"windowStart":"${start}","windowEnd":"${new Date(endMs).toISOString()}",`;
       this.spans.set(endMs, text);
     }

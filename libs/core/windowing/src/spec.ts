@@ -1,3 +1,6 @@
+import type { AggregateName } from './aggregates/aggregate-kinds';
+import type { WindowLayout } from './shapes/window-shapes';
+
 /** A numeric field that aggregates read. Percentiles need its values; the others need only a running summary. */
 export interface Measure {
   field: string;
@@ -6,17 +9,15 @@ export interface Measure {
 
 export interface Aggregate {
   name: string;
-  kind: 'min' | 'max' | 'sum' | 'mean' | 'percentile';
+  kind: AggregateName;
   /** An index into the measures. */
   measure: number;
-  /** For a percentile, from 0 to 100. */
+  /** The kind's parameter, if it has one: for a percentile, from 0 to 100. */
   percent?: number;
 }
 
 /** What a pipeline computes. */
-export interface WindowingSpec {
-  sizeMs: number;
-  slideMs: number;
+export interface WindowingSpec extends WindowLayout {
   delayMs: number;
   latenessMs: number;
   measures: readonly Measure[];

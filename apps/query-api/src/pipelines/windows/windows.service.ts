@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { InputError } from '@tideline/commons';
 import type { Pipeline } from '@tideline/pipelines';
 import { type List, list } from '@tideline/service';
-import { Cell, Figures, WindowGrid, type WindowResult } from '@tideline/windowing';
+import { Cell, Figures, gridOf, type WindowResult } from '@tideline/windowing';
 import { takePage } from '../../pages';
 import { PipelineDirectory, seriesKey } from '../pipeline-directory';
 import type { SummaryQuery, TopQuery, WindowsQuery } from './windows.schemas';
@@ -41,7 +41,7 @@ export class WindowsService {
   async summary(name: string, query: SummaryQuery): Promise<Summary> {
     const { pipeline, panes } = this.directory.get(name);
     const { windowing } = pipeline;
-    const grid = new WindowGrid(windowing);
+    const grid = gridOf(windowing);
     const key = seriesKey(pipeline, query.key);
     const fromMs = query.from === undefined ? undefined : grid.paneOf(query.from);
     const toMs = query.to === undefined ? undefined : grid.paneOf(query.to + grid.paneMs - 1);
@@ -64,7 +64,7 @@ export class WindowsService {
 }
 
 function requireWindowEnd({ name, windowing }: Pipeline, endMs: number): void {
-  const nearestMs = new WindowGrid(windowing).endAtOrBefore(endMs);
+  const nearestMs = gridOf(windowing).endAtOrBefore(endMs);
   if (nearestMs === endMs) return;
   throw new InputError(`windowEnd: no window of ${name} ends then; the one before ends at ${iso(nearestMs)}`);
 }

@@ -2,7 +2,7 @@ import { mapConcurrently } from '@tideline/commons';
 import type { Assignment, RecordCursor, Task, Tick } from '@tideline/messaging';
 import { IdentityStore, PaneStore } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
-import { firstPaneFrom, ResultFormatter, WindowGrid } from '@tideline/windowing';
+import { firstPaneFrom, gridOf, ResultFormatter, type WindowGrid } from '@tideline/windowing';
 import { type Checkpoint, CHECKPOINT_KEY, encodeCheckpoint, readCheckpoint } from '../checkpoint';
 import type { EnginePlatform } from '../engine-platform';
 import { readHandOver } from '../hand-over';
@@ -43,7 +43,7 @@ export class ReconcilingTask implements Task {
   ) {
     const { pipeline, restored, counts } = context;
     this.checkpoint = readCheckpoint(pipeline, restored, counts.tasks);
-    this.grid = new WindowGrid(pipeline.windowing);
+    this.grid = gridOf(pipeline.windowing);
     this.panes = new PaneStore(tables, pipeline);
     this.identities = new IdentityStore(tables, pipeline);
     this.fragments = new FragmentMaker(pipeline.windowing, this.grid, this.identities, this.checkpoint.counters);

@@ -1,6 +1,7 @@
 import { pipelineTopics } from '@tideline/commons';
 import { BUILT_INS_IN_CODE, type Config, configError, type PipelineSettings } from '@tideline/config';
-import { Decoder, type DecoderPlan } from '../decoding/decoder';
+import { Decoder } from '../decoding/decoder';
+import type { DecoderPlan } from '../decoding/decoder-plan';
 import { NameLevel } from '../fields/input-names';
 import type { Pipeline } from '../pipeline';
 import type { PipelineCode } from '../pipeline-code';

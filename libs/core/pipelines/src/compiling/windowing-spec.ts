@@ -1,15 +1,9 @@
 import { formatDuration } from '@tideline/commons';
 import type { PipelineSettings } from '@tideline/config';
-import type { Aggregate, WindowingSpec } from '@tideline/windowing';
+import { AGGREGATE_KINDS, gcd, type WindowingSpec } from '@tideline/windowing';
 import { MAX_AGGREGATES, MAX_MEASURES, MAX_PANES_PER_WINDOW, MAX_WINDOW_MS, MAX_WINDOWS_PER_EVENT } from '../limits';
-import { type FieldPlan, findSlot, type Refuse } from './field-plan';
-
-/** What a result or a summary has beside its aggregates. */
-const RESULT_FIELDS = ['pipeline', 'key', 'windowStart', 'windowEnd', 'status', 'revision', 'count', 'from', 'to'];
-const SIMPLE = /^(min|max|sum|mean)\s*\((.+)\)$/;
-const PERCENTILE = /^percentile\s*\((.+),\s*(-?\d+(?:\.\d+)?)\s*\)$/;
-
-type Call = Omit<Aggregate, 'measure'> & { field: string };
+import { readCall } from './aggregate-call';
+import type { FieldPlan, Refuse } from './field-plan';
 
 export function windowingSpec(settings: PipelineSettings, plan: FieldPlan, refuse: Refuse): WindowingSpec {
   const { size: sizeMs, slide: slideMs = sizeMs, delay: delayMs, lateness: latenessMs } = settings.window;
@@ -33,7 +27,7 @@ export function windowingSpec(settings: PipelineSettings, plan: FieldPlan, refus
     latenessMs,
     measures: fields.map((field) => ({
       field,
-      keepsValues: calls.some((call) => call.field === field && call.kind === 'percentile'),
+      keepsValues: calls.some((call) => call.field === field && AGGREGATE_KINDS[call.kind].keepsValues),
     })),
     aggregates: calls.map(({ field, ...call }) => ({ ...call, measure: fields.indexOf(field) })),
     dedupes: Array.isArray(settings.dedupe),
@@ -42,7 +36,7 @@ export function windowingSpec(settings: PipelineSettings, plan: FieldPlan, refus
 
 function checkWindow(sizeMs: number, slideMs: number, refuse: Refuse): void {
   const [size, slide] = [formatDuration(sizeMs), formatDuration(slideMs)];
-  const paneMs = greatestCommonDivisor(sizeMs, slideMs);
+  const paneMs = gcd(sizeMs, slideMs);
   if (sizeMs > MAX_WINDOW_MS) {
     refuse('window.size', `${size} is longer than the most, ${formatDuration(MAX_WINDOW_MS)}`);
   } else if (slideMs > sizeMs) {
@@ -56,34 +50,4 @@ function checkWindow(sizeMs: number, slideMs: number, refuse: Refuse): void {
         `${MAX_PANES_PER_WINDOW} of those; choose a slide that divides the size`,
     );
   }
-}
-
-function greatestCommonDivisor(a: number, b: number): number {
-  return b === 0 ? a : greatestCommonDivisor(b, a % b);
-}
-
-function readCall(name: string, text: string, plan: FieldPlan, refuse: Refuse): Call | null {
-  const path = `aggregates.${name}`;
-  if (RESULT_FIELDS.includes(name) || name in Object.prototype) {
-    refuse(path, `every result has a "${name}" already; choose another name`);
-    return null;
-  }
-  const call = parseCall(name, text.trim());
-  if (call === null) {
-    refuse(path, `expected min(field), max(field), sum(field), mean(field) or percentile(field, 95), not "${text}"`);
-    return null;
-  }
-  if (call.percent !== undefined && (call.percent < 0 || call.percent > 100)) {
-    refuse(path, `a percentile lies from 0 to 100, not at ${call.percent}`);
-  }
-  const type = findSlot(plan, call.field, path, refuse)?.type;
-  if (type === 'string') refuse(path, `${call.field} is a string, and only numbers can be aggregated`);
-  return call;
-}
-
-function parseCall(name: string, text: string): Call | null {
-  const simple = SIMPLE.exec(text);
-  if (simple) return { name, kind: simple[1] as Aggregate['kind'], field: simple[2].trim() };
-  const percentile = PERCENTILE.exec(text);
-  return percentile && { name, kind: 'percentile', field: percentile[1].trim(), percent: Number(percentile[2]) };
 }

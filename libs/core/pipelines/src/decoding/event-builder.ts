@@ -8,7 +8,7 @@ import { identityOf } from '../fields/identity';
 import { MAX_KEY_BYTES } from '../limits';
 import type { EventCode } from '../pipeline-code';
 import { type Rejection, show, unusable } from '../rejections/rejection';
-import type { DecoderPlan } from './decoder';
+import type { DecoderPlan } from './decoder-plan';
 
 /** Makes the event out of the declared fields, however they were read. */
 export class EventBuilder {
@@ -54,12 +54,13 @@ export class EventBuilder {
     if (timeMs - arrivalMs > this.maxFutureMs || arrivalMs - timeMs > this.retentionMs || Number.isNaN(timeMs)) {
       return this.wrongTime(timeMs, arrivalMs);
     }
+    // An event that is filtered out, or rejected further down, still tells how far time has come.
+    event.timeMs = timeMs;
     if (plan.where !== null && (outcome = this.judge(plan.where.evaluate(this.values)))) return outcome;
     if (plan.derivedLast.length > 0 && (outcome = this.deriveAll(plan.derivedLast))) return outcome;
     if (this.untyped.length > 0 && (outcome = this.checkMeasures())) return outcome;
     if (plan.key !== undefined && (outcome = this.setKey(plan.key))) return outcome;
 
-    event.timeMs = timeMs;
     for (let i = 0; i < measures.length; i++) event.values[i] = numbers[measures[i]];
     if (this.identity !== null) event.identity = identityOf(this.values, this.identity);
     return null;

@@ -4,6 +4,8 @@ import type { ErrorType } from '../pipeline';
 export interface Rejection {
   errorType: ErrorType;
   reason: string;
+  /** The file's row that the record stands for, if it is an `unreadableRecord`. */
+  originalText?: string;
 }
 
 /** The record cannot be read as an event. */

@@ -46,7 +46,9 @@ export class IdentityStore {
       for (const row of rows) {
         const sequence = row.sequence as number;
         if (sequence % 2 === 0 && sequence >= beforeRecord * 2) continue;
-        yield new ByteReader(row.page as Buffer).version('a page of identities', FORMAT).f64s();
+        const reader = new ByteReader(row.page as Buffer);
+        reader.version('a page of identities', FORMAT);
+        yield reader.f64s();
       }
     }
   }

@@ -34,7 +34,8 @@ export class Ranking {
 
   /** With `limit`, only so many leaders are read, and the ranking is for reading only. */
   static decode(bytes: Buffer, limit = Infinity): Ranking {
-    const reader = new ByteReader(bytes).version('a ranking', FORMAT);
+    const reader = new ByteReader(bytes);
+    reader.version('a ranking', FORMAT);
     const offset = reader.f64();
     const floor = reader.u8() === 1 ? { series: reader.text(), score: reader.f64() } : null;
     const leaders: Leader[] = [];

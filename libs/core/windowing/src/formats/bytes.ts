@@ -96,11 +96,11 @@ export class ByteReader {
     return this.position >= this.bytes.length;
   }
 
-  /** Reads the version byte that starts every format. */
-  version(format: string, known: number): this {
+  /** Reads the version byte that starts every format. Versions 1 to `newest` pass, and the caller reads each its way. */
+  version(format: string, newest: number): number {
     const found = this.u8();
-    if (found !== known) throw new FormatError(`${format} has format ${found}, and this version reads ${known}`);
-    return this;
+    if (found >= 1 && found <= newest) return found;
+    throw new FormatError(`${format} has format ${found}, and this version reads ${newest > 1 ? `1 to ${newest}` : 1}`);
   }
 
   u8(): number {

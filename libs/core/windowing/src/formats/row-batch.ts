@@ -134,7 +134,8 @@ export class RowBatch {
 
   /** The batch is a copy: the bytes may be reused. */
   static decode(source: Buffer | ByteReader): RowBatch {
-    const reader = (source instanceof ByteReader ? source : new ByteReader(source)).version('a row batch', FORMAT);
+    const reader = source instanceof ByteReader ? source : new ByteReader(source);
+    reader.version('a row batch', FORMAT);
     const flags = reader.u8();
     const shape = { measures: { length: reader.u8() }, dedupes: (flags & IDENTIFIED) !== 0 };
     const paneMs = reader.f64();

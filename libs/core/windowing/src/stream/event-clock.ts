@@ -1,4 +1,4 @@
-import { BEFORE_TIME_MS, gcd } from '../grid';
+import { BEFORE_TIME_MS, gcd } from '../shapes/grid';
 import type { WindowingSpec } from '../spec';
 
 /** Outliers under 1% of a span of 1,000 events are at most nine, so the tenth witness is no outlier. */

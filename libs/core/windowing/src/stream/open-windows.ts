@@ -1,4 +1,5 @@
-import { BEFORE_TIME_MS, firstPaneFrom, WindowGrid } from '../grid';
+import { BEFORE_TIME_MS, firstPaneFrom, type WindowGrid } from '../shapes/grid';
+import { gridOf } from '../shapes/window-shapes';
 import { compareKeys, ResultFormatter } from '../result';
 import type { WindowEvent, WindowingSpec } from '../spec';
 import { PaneJournal, type StateSink } from './pane-journal';
@@ -69,7 +70,7 @@ export class OpenWindows {
     this.spec = options.spec;
     this.counters = options.counters;
     this.at = options.frontiers ?? firstFrontiers();
-    this.grid = new WindowGrid(this.spec);
+    this.grid = gridOf(this.spec);
     this.table = new PaneTable(this.spec, this.grid);
     this.journal = new PaneJournal(this.spec, this.table, options.state, this.at.sequence);
     this.publisher = new WindowPublisher(this.grid, new ResultFormatter(options.pipeline, this.spec), options.output);
@@ -106,7 +107,7 @@ export class OpenWindows {
   /** The usual case: adds the event if its key has open windows and its pane is the last event's. */
   addIfOpen(event: WindowEvent): boolean {
     const pane = this.lastPane;
-    if (pane === null || event.timeMs < pane.paneMs || event.timeMs >= pane.paneMs + this.grid.paneMs) return false;
+    if (pane === null || event.timeMs < pane.paneMs || event.timeMs >= this.grid.endOfPane(pane.paneMs)) return false;
     if (this.journal.deferAgain(pane, event)) {
       this.counters.counted++;
       return true;
@@ -227,10 +228,14 @@ export class OpenWindows {
     const { panes } = this.table;
     if (throughMs <= at.completeMs) return;
     const afterMs = grid.firstEnd(at.completeMs);
-    const pane = panes.at(firstPaneFrom(panes, afterMs - grid.sizeMs));
+    const pane = panes.at(firstPaneFrom(panes, grid.startOf(afterMs)));
     const nextMs = pane ? Math.max(afterMs, pane.firstEndMs) : Infinity;
     if (nextMs <= throughMs) {
-      for (let i = firstPaneFrom(panes, nextMs - grid.slideMs); i < panes.length && panes[i].paneMs < nextMs; i++) {
+      for (
+        let i = firstPaneFrom(panes, grid.endAtOrBefore(nextMs - 1));
+        i < panes.length && panes[i].paneMs < nextMs;
+        i++
+      ) {
         this.journal.flushPane(panes[i]);
       }
       this.publisher.complete(panes, nextMs);

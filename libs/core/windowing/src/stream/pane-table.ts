@@ -1,5 +1,5 @@
 import type { RowBatch } from '../formats/row-batch';
-import { firstPaneFrom, type WindowGrid } from '../grid';
+import { firstPaneFrom, type WindowGrid } from '../shapes/grid';
 import type { WindowingSpec } from '../spec';
 import { Cell } from '../values/cell';
 import { MAX_RAW_VALUES } from '../values/tally';

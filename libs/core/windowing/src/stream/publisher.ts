@@ -1,4 +1,4 @@
-import { firstPaneFrom, type WindowGrid } from '../grid';
+import { firstPaneFrom, type WindowGrid } from '../shapes/grid';
 import { compareKeys, type ResultFormatter, type Status } from '../result';
 import type { WindowEvent } from '../spec';
 import type { Cell } from '../values/cell';
@@ -55,7 +55,7 @@ export class WindowPublisher {
 
   /** Publishes one window for every key that it has, and seals the panes whose first window it is. */
   complete(panes: readonly Pane[], endMs: number): void {
-    for (let i = firstPaneFrom(panes, endMs - this.grid.sizeMs); i < panes.length && panes[i].paneMs < endMs; i++) {
+    for (let i = firstPaneFrom(panes, this.grid.startOf(endMs)); i < panes.length && panes[i].paneMs < endMs; i++) {
       const seals = panes[i].firstEndMs === endMs;
       for (const cell of panes[i].cells) {
         const { series } = cell;
@@ -103,7 +103,11 @@ export class WindowPublisher {
   /** Publishes the cell's windows that end in (afterMs, throughMs], and answers the last end that is done. */
   private publishAround(cell: OpenCell, afterMs: number, throughMs: number, status: Status): number {
     const lastMs = Math.min(throughMs, this.grid.lastEnd(cell.paneMs));
-    for (let endMs = this.grid.firstEnd(Math.max(afterMs, cell.paneMs)); endMs <= lastMs; endMs += this.grid.slideMs) {
+    for (
+      let endMs = this.grid.firstEnd(Math.max(afterMs, cell.paneMs));
+      endMs <= lastMs;
+      endMs = this.grid.firstEnd(endMs)
+    ) {
       this.publish(cell.series, endMs, status);
     }
     return Math.max(afterMs, lastMs);

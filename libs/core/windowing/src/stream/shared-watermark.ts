@@ -1,4 +1,4 @@
-import { BEFORE_TIME_MS } from '../grid';
+import { BEFORE_TIME_MS } from '../shapes/grid';
 
 /** Tasks go on sharing watermarks for this long after the last event that one of them had to route. */
 const SHARING_MS = 300_000;

@@ -1,4 +1,4 @@
-import { WindowGrid } from '../grid';
+import { gridOf } from '../shapes/window-shapes';
 import type { WindowingSpec } from '../spec';
 import { PaneJournal, type StateSink } from './pane-journal';
 import { PaneTable } from './pane-table';
@@ -14,7 +14,7 @@ export class StoredPanes {
     private readonly spec: WindowingSpec,
     records: Iterable<[string, Buffer]>,
   ) {
-    this.table = new PaneTable(spec, new WindowGrid(spec));
+    this.table = new PaneTable(spec, gridOf(spec));
     const journal = new PaneJournal(spec, this.table, NO_SINK, 0);
     for (const [key, value] of records) journal.restore(key, value, () => undefined);
   }

@@ -35,7 +35,8 @@ export class Cell {
   /** Adds a summary that `writeTo` wrote. */
   mergeFrom(reader: ByteReader): this {
     const wasEmpty = this.count === 0;
-    this.count += reader.version('a cell', FORMAT).f64();
+    reader.version('a cell', FORMAT);
+    this.count += reader.f64();
     for (let i = 0; i < this.tallies.length; i++) {
       if (wasEmpty) this.tallies[i] = Tally.readFrom(reader);
       else this.tallies[i].merge(Tally.readFrom(reader));

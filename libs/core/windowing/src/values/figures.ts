@@ -1,28 +1,18 @@
-import type { Aggregate, WindowingSpec } from '../spec';
+import type { AggregateKind, MeasureSummary } from '../aggregates/aggregate-kind';
+import { AGGREGATE_KINDS } from '../aggregates/aggregate-kinds';
+import type { WindowingSpec } from '../spec';
 import type { Cell } from './cell';
 import { RankSelector } from './rank-selector';
 
-/** Works out a pipeline's aggregates over some cells. The fields describe the last call of `compute`. */
-export class Figures {
+/** One measure's tallies in some cells, taken together without merging their values. */
+class CellsSummary implements MeasureSummary {
   count = 0;
-  /** One for each aggregate; NaN where no event had a value. */
-  readonly values: Float64Array;
+  sum = 0;
+  min = Infinity;
+  max = -Infinity;
   private readonly selector = new RankSelector();
 
-  constructor(private readonly spec: WindowingSpec) {
-    this.values = new Float64Array(spec.aggregates.length);
-  }
-
-  /** Over `cells[from, to)`. */
-  compute(cells: readonly Cell[], from: number, to: number): this {
-    this.count = 0;
-    for (let i = from; i < to; i++) this.count += cells[i].count;
-    for (let measure = 0; measure < this.spec.measures.length; measure++) this.computeMeasure(measure, cells, from, to);
-    return this;
-  }
-
-  private computeMeasure(measure: number, cells: readonly Cell[], from: number, to: number): void {
-    const { aggregates, measures } = this.spec;
+  gather(measure: number, keepsValues: boolean, cells: readonly Cell[], from: number, to: number): void {
     let count = 0;
     let sum = 0;
     let min = Infinity;
@@ -34,31 +24,45 @@ export class Figures {
       sum += tally.sum;
       if (tally.min < min) min = tally.min;
       if (tally.max > max) max = tally.max;
-      if (measures[measure].keepsValues) this.selector.add(tally);
+      if (keepsValues) this.selector.add(tally);
     }
-    for (let i = 0; i < aggregates.length; i++) {
-      if (aggregates[i].measure !== measure) continue;
-      this.values[i] = count === 0 ? NaN : this.valueOf(aggregates[i], count, sum, min, max);
-    }
+    this.count = count;
+    this.sum = sum;
+    this.min = min;
+    this.max = max;
   }
 
-  private valueOf(aggregate: Aggregate, count: number, sum: number, min: number, max: number): number {
-    switch (aggregate.kind) {
-      case 'min':
-        return min;
-      case 'max':
-        return max;
-      case 'sum':
-        return sum;
-      case 'mean':
-        // Rounding must not put the mean of equal values beside them.
-        return min === max ? min : sum / count;
-      case 'percentile': {
-        // The allowance keeps a whole rank whole when the percent, such as 99.9, has no exact binary form.
-        const rank = Math.ceil(((aggregate.percent ?? 50) * count) / 100 - 1e-9);
-        if (rank <= 1) return min;
-        return rank >= count ? max : this.selector.select(rank, count);
+  valueAt(rank: number): number {
+    return this.selector.select(rank, this.count);
+  }
+}
+
+/** Works out a pipeline's aggregates over some cells. The fields describe the last call of `compute`. */
+export class Figures {
+  count = 0;
+  /** One for each aggregate; NaN where no event had a value. */
+  readonly values: Float64Array;
+  private readonly kinds: AggregateKind[];
+  private readonly summary = new CellsSummary();
+
+  constructor(private readonly spec: WindowingSpec) {
+    this.values = new Float64Array(spec.aggregates.length);
+    this.kinds = spec.aggregates.map(({ kind }) => AGGREGATE_KINDS[kind]);
+  }
+
+  /** Computes the figures of `cells[from, to)`. */
+  compute(cells: readonly Cell[], from: number, to: number): this {
+    const { aggregates, measures } = this.spec;
+    const { summary, kinds } = this;
+    this.count = 0;
+    for (let i = from; i < to; i++) this.count += cells[i].count;
+    for (let measure = 0; measure < measures.length; measure++) {
+      summary.gather(measure, measures[measure].keepsValues, cells, from, to);
+      for (let i = 0; i < aggregates.length; i++) {
+        if (aggregates[i].measure !== measure) continue;
+        this.values[i] = summary.count === 0 ? NaN : kinds[i].valueOf(summary, aggregates[i].percent ?? NaN);
       }
     }
+    return this;
   }
 }

@@ -1,4 +1,12 @@
-import { ByteWriter, newEvent, RowBatch, type WindowEvent, WindowGrid, type WindowingSpec } from '@tideline/windowing';
+import {
+  ByteWriter,
+  gridOf,
+  newEvent,
+  RowBatch,
+  type WindowEvent,
+  type WindowGrid,
+  type WindowingSpec,
+} from '@tideline/windowing';
 import { readAt, ScratchFile } from '../scratch-file';
 import { EventRun } from './event-run';
 
@@ -27,7 +35,7 @@ export class PaneSorter {
     private readonly spec: WindowingSpec,
     private readonly runBytes = RUN_BYTES,
   ) {
-    this.grid = new WindowGrid(spec);
+    this.grid = gridOf(spec);
     this.run = new EventRun(spec, this.grid);
   }
 

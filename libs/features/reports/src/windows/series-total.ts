@@ -1,6 +1,6 @@
 import { PaneStore } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
-import { Figures, WindowGrid } from '@tideline/windowing';
+import { Figures, gridOf } from '@tideline/windowing';
 import type { ReportColumn, ReportRow } from '../report';
 import type { ReportRequest } from '../request';
 
@@ -16,7 +16,7 @@ export async function seriesTotal(
 ): Promise<ReportRow | null> {
   const { pipeline, fromMs, toMs } = request;
   const { windowing } = pipeline;
-  const firstPaneMs = fromMs === undefined ? undefined : new WindowGrid(windowing).paneOf(fromMs);
+  const firstPaneMs = fromMs === undefined ? undefined : gridOf(windowing).paneOf(fromMs);
   const total = await new PaneStore(tables, pipeline).total(key, firstPaneMs, toMs);
   if (total === null) return null;
   const { count, values } = new Figures(windowing).compute([total.cell], 0, 1);

@@ -1,8 +1,8 @@
-import type { FieldReader } from '../fields/field-reader';
-import type { FieldValues } from '../fields/field-values';
-import { MAX_KEY_BYTES } from '../limits';
-import type { Rejection } from '../rejections/rejection';
-import { IsoTime } from '../time/iso-time';
+import type { FieldReader } from '../../fields/field-reader';
+import type { FieldValues } from '../../fields/field-values';
+import { MAX_KEY_BYTES } from '../../limits';
+import type { Rejection } from '../../rejections/rejection';
+import { IsoTime } from '../../time/iso-time';
 import { ByteTable } from './byte-table';
 import { type JsonScanner, Kind } from './json-scanner';
 import type { Found } from './known-names';

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { seededRandom } from '@tideline/commons';
 import type { PipelineInput } from '@tideline/config';
-import { decode, NOW_MS, type DecodingOutcome, outcomeOf, testPipeline } from '../../test/test-pipeline';
-import type { EventDecoder } from '../pipeline';
+import { decode, NOW_MS, type DecodingOutcome, outcomeOf, testPipeline } from '../../../test/test-pipeline';
+import type { EventDecoder } from '../../pipeline';
 import { RecordLayout } from './record-layout';
 
 const SEED = Number(process.env.TIDELINE_SEED ?? 1);

@@ -1,5 +1,5 @@
 import { viewOf } from '@tideline/windowing';
-import { MAX_NESTING, MAX_EVENT_BYTES } from '../limits';
+import { MAX_NESTING, MAX_EVENT_BYTES } from '../../limits';
 
 // The hot path. Every method takes a position and answers the position after what it read, or a negative number: a
 // failure is then as cheap as a success, where an exception from `JSON.parse` costs as much as thirty events.

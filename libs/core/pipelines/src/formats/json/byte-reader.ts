@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
-import type { FieldReader } from '../fields/field-reader';
-import type { FieldValues } from '../fields/field-values';
-import { type NameLevel, UNCLAIMED } from '../fields/input-names';
-import { MAX_NESTING } from '../limits';
-import { NOT_UTF8, type Rejection, unreadable } from '../rejections/rejection';
+import type { FieldReader } from '../../fields/field-reader';
+import type { FieldValues } from '../../fields/field-values';
+import { type NameLevel, UNCLAIMED } from '../../fields/input-names';
+import { MAX_NESTING } from '../../limits';
+import { NOT_UTF8, type Rejection, unreadable } from '../../rejections/rejection';
 import { JsonScanner, Kind, UNSURE } from './json-scanner';
 import { KnownLayouts } from './known-layouts';
 import { Found, type KnownName, KnownNames, type Target } from './known-names';

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import type { NameLevel } from '../fields/input-names';
-import { MAX_EVENT_BYTES } from '../limits';
-import { UNREADABLE_MARK } from '../rejections/unreadable-record';
+import type { NameLevel } from '../../fields/input-names';
+import { MAX_EVENT_BYTES } from '../../limits';
+import { UNREADABLE_MARK } from '../../rejections/unreadable-record';
 import { ByteTable } from './byte-table';
 import { type JsonScanner, Kind } from './json-scanner';
 

@@ -1,6 +1,6 @@
 import { isObject } from '@tideline/commons';
-import type { FieldReader } from '../fields/field-reader';
-import { type NameLevel, UNCLAIMED } from '../fields/input-names';
+import type { FieldReader } from './field-reader';
+import { type NameLevel, UNCLAIMED } from './input-names';
 import { MAX_NESTING } from '../limits';
 import { type Rejection, unreadable } from '../rejections/rejection';
 

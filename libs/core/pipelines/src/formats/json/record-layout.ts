@@ -1,4 +1,4 @@
-import { UNCLAIMED } from '../fields/input-names';
+import { UNCLAIMED } from '../../fields/input-names';
 import { TAIL_MASKS } from './byte-table';
 import { Kind } from './json-scanner';
 import { Found } from './known-names';

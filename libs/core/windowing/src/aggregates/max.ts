@@ -1,0 +1,3 @@
+import type { AggregateKind } from './aggregate-kind';
+
+export const maxAggregate: AggregateKind = { keepsValues: false, valueOf: ({ max }) => max };
