@@ -2,7 +2,7 @@ import { plural } from '@tideline/commons';
 import type { JobResult } from '@tideline/table-jobs';
 
 export function say(text: string): void {
-  // A message can quote a row or a service's answer, which must not steer the terminal.
+  // A message can quote a row or a service's response, so control characters are removed.
   process.stderr.write(`${printable(text)}\n`);
 }
 
@@ -14,7 +14,7 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value)}\n`);
 }
 
-/** A shard answers for its own partitions only. */
+/** Prints the result. A shard fails only if one of its own partitions failed. */
 export function finishJob(result: JobResult): void {
   printJson(result);
   const { rows, failures } = result.thisProcess;

@@ -35,7 +35,9 @@ interface Store {
   tables: Tables;
 }
 
-/** A job's records lie in its tenant's keyspace: the one that holds its table, or else that of the configuration. */
+/**
+ * Opens the keyspace of the job's records: that of its table if it is a tenant's, or else that of the configuration.
+ */
 export async function withStore<T>(flags: StoreFlags, use: (store: Store) => Promise<T>): Promise<T> {
   const settings = cassandraSettings(process.env);
   if (!settings) throw new InputError('table jobs work on Cassandra: set CASSANDRA_CONTACT_POINTS to host:port');
@@ -50,7 +52,7 @@ export async function withStore<T>(flags: StoreFlags, use: (store: Store) => Pro
   }
 }
 
-/** A first signal stops the job with its progress saved. */
+/** Runs a job. The first SIGINT or SIGTERM stops it with its progress saved. */
 export function withJob(flags: JobFlags, use: (context: JobContext, from: TableName) => Promise<void>): Promise<void> {
   const shard = parseShard(flags.shard);
   const level = (text: string | undefined, flag: string): number | undefined =>

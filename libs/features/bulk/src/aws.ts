@@ -21,7 +21,9 @@ export function clientSettings(maxSockets: number): { maxAttempts: number; reque
   return { maxAttempts: 1, requestHandler: { ...limits, httpAgent: { maxSockets }, httpsAgent: { maxSockets } } };
 }
 
-/** An `UnavailableError` if the same call may succeed later, otherwise an `InputError`. Both name the subject. */
+/**
+ * Returns an `UnavailableError` if the call may succeed later, and otherwise an `InputError`. Both name the subject.
+ */
 export function explainAwsError(subject: string, cause: unknown): Error {
   const { name, code = '', $retryable, $metadata } = cause as AwsError;
   const status = $metadata?.httpStatusCode ?? 0;

@@ -2,7 +2,7 @@ import { type CassandraSession, tablesOn } from '@tideline/storage';
 import type { JobContext } from '../src/jobs/job-context';
 import { migrateJobTables } from '../src/jobs/job-store';
 
-/** For specs. Pages and batches are tiny, so that a few rows cross every boundary. */
+/** Returns a job context with tiny pages and batches, so that a few rows cross every boundary. */
 export async function testContext(
   session: CassandraSession,
   keyspace: string,

@@ -1,10 +1,10 @@
-/** A refusal or an answer that another try would not change. */
+/** The service refused the call or sent an unusable response, and a retry would not help. */
 export class RefusedError extends Error {
   override readonly name = 'RefusedError';
 
   constructor(
     message: string,
-    /** The HTTP status, when that was the refusal. */
+    /** The HTTP status, if it is the reason for the error. */
     readonly status?: number,
   ) {
     super(message);

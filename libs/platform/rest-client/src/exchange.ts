@@ -19,7 +19,10 @@ export interface Answer {
   body: Buffer;
 }
 
-/** One request and its whole answer. The timeout covers all of it, so an answer that trickles in ends too. */
+/**
+ * Sends one request and reads the whole response. The timeout covers both, so it also ends a response that trickles
+ * in.
+ */
 export function exchange({ url, body, timeoutMs, maxAnswerBytes, ...options }: Exchange): Promise<Answer> {
   let timer: NodeJS.Timeout;
   return new Promise<Answer>((resolve, reject) => {

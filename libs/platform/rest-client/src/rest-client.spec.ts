@@ -12,7 +12,7 @@ describe('RestClient', () => {
   let calls: number;
   let delaysMs: number[];
 
-  /** The last handler answers all further calls. */
+  /** Each handler serves one call, and the last one serves all further calls. */
   async function serve(handlers: RequestListener[], options: Partial<RestClientOptions> = {}): Promise<void> {
     [calls, delaysMs] = [0, []];
     server = createServer((request, response) => handlers[Math.min(calls++, handlers.length - 1)](request, response));

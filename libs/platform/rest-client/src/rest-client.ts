@@ -14,21 +14,21 @@ export interface RestClientOptions {
   /** The only origin that the client talks to. */
   url: string;
   headers?: Record<string, string>;
-  /** For each try. By default 30 s. */
+  /** The time limit of each attempt. The default is 30 s. */
   timeoutMs?: number;
-  /** By default, and at most, `MAX_RETRIES`. */
+  /** The number of retries. `MAX_RETRIES` is both the default and the limit. */
   retries?: number;
-  /** By default 200 ms; it doubles up to 30 s. */
+  /** The wait before the first retry, by default 200 ms. It doubles with each retry, up to 30 s. */
   firstDelayMs?: number;
-  /** By default 16 MiB. */
+  /** The size limit of a response. The default is 16 MiB. */
   maxAnswerBytes?: number;
   onRetry?: (reason: string, delayMs: number) => void;
 }
 
 export interface RestCall {
-  /** By default POST with a body, and GET without. */
+  /** The default is POST for a call with a body, and GET for one without. */
   method?: string;
-  /** Resolved against the client's URL, whose origin it must keep. */
+  /** The path is resolved against the client's URL, and must stay on the same origin. */
   path?: string;
   /** JSON text. */
   body?: string | Buffer;
@@ -52,11 +52,11 @@ export class RestClient {
     }
     this.url = new URL(options.url);
     this.headers = { accept: 'application/json', 'user-agent': 'tideline', ...checkHeaders(options.headers) };
-    // Shorter than the 5 s after which most servers close an idle connection, so that a call does not race with that.
+    // Most servers close an idle connection after 5 s. Closing it sooner keeps a call from racing with that.
     this.agent = new (this.url.protocol === 'https:' ? HttpsAgent : HttpAgent)({ keepAlive: true, timeout: 4000 });
   }
 
-  /** The parsed answer, or undefined if it was empty. */
+  /** Returns the parsed response, or undefined if it was empty. */
   async json(call: RestCall = {}): Promise<unknown> {
     const text = await this.text(call);
     try {
@@ -66,7 +66,7 @@ export class RestClient {
     }
   }
 
-  /** The answer, trimmed. */
+  /** Returns the body of the response, without surrounding white space. */
   async text(call: RestCall = {}): Promise<string> {
     const { retries = MAX_RETRIES, firstDelayMs = 200, onRetry } = this.options;
     const send = this.sender(call);

@@ -35,13 +35,13 @@ export async function serveOnLoopback(server: Server): Promise<LocalService> {
 }
 
 export interface LocalS3 extends LocalService {
-  /** Points the SDK at it. */
+  /** The environment variables that point the SDK at this server. */
   env: Record<string, string>;
-  /** Reads an object without the SDK. Null if there is none. */
+  /** Reads an object without the SDK. Returns null if there is none. */
   read(key: string): Promise<string | null>;
 }
 
-/** s3rver, in this process, with one bucket. */
+/** Starts s3rver in this process, with one bucket. */
 export async function startS3(bucket = 'bucket'): Promise<LocalS3> {
   const { default: S3rver } = await import('s3rver');
   const directory = mkdtempSync(join(tmpdir(), 'tideline-s3-'));

@@ -13,12 +13,12 @@ export type TypedItem = Record<string, Record<string, unknown>>;
 export type WriteFault = (items: TypedItem[]) => TypedItem[] | 'throttle' | 'fail' | 'cut';
 
 export interface LocalDynamoDb extends LocalService {
-  /** Points the SDK at it. */
+  /** The environment variables that point the SDK at this server. */
   env: Record<string, string>;
   fault: WriteFault;
-  /** With string keys: a partition key, and perhaps a sort key. */
+  /** Creates a table with a string partition key and, if a second name is given, a string sort key. */
   createTable(name: string, keyNames?: string[]): Promise<void>;
-  /** Every item, read without the SDK. */
+  /** Reads every item, without the SDK. */
   scan(table: string): AsyncGenerator<TypedItem>;
 }
 
@@ -58,7 +58,7 @@ async function writeWithFault(url: string, body: string, fault: WriteFault): Pro
   return outcome === 'cut' ? outcome : { status: 200, body: JSON.stringify({ UnprocessedItems }) };
 }
 
-/** dynalite, in this process, behind a proxy: by itself it never throttles, nor leaves an item unprocessed. */
+/** Starts dynalite in this process, behind a proxy that injects faults. It never throttles or skips items by itself. */
 export async function startDynamoDb(path?: string): Promise<LocalDynamoDb> {
   const { default: dynalite } = await import('dynalite');
   const store = await serveOnLoopback(dynalite({ createTableMs: 0, path }));

@@ -19,7 +19,7 @@ export class FolderStore implements ObjectStore {
     const draft = join(dirname(path), `.${basename(path)}.${randomUUID()}${UNFINISHED}`);
     await mkdir(dirname(path), { recursive: true });
     try {
-      // Flushed first, or a power cut could leave the final name on an empty file.
+      // The file is flushed before it is renamed, or a power cut could leave an empty file under the final name.
       await writeFile(draft, body, { flush: true });
       await rename(draft, path);
     } catch (error) {

@@ -4,12 +4,14 @@ import { InputError } from '@tideline/commons';
 export interface ObjectStore {
   /** The object appears whole or not at all, and replaces one of the same name. */
   put(name: string, body: string | Uint8Array, contentType?: string): Promise<void>;
-  /** Null when there is no such object. */
+  /** Returns null when there is no such object. */
   get(name: string): Promise<Buffer | null>;
   has(name: string): Promise<boolean>;
   /** A `file:` or `s3:` URL. */
   urlOf(name: string): string;
-  /** Deletes what killed writers left of top-level objects whose names start so. Nobody may be writing those. */
+  /**
+   * Deletes the unfinished files of top-level objects with this prefix. Call it only while nobody writes such objects.
+   */
   sweep(namePrefix: string): Promise<void>;
   close(): void;
 }

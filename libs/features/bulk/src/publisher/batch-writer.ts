@@ -5,9 +5,9 @@ export class ItemError extends InputError {
   override readonly name = 'ItemError';
 }
 
-/** An item as its store will get it. */
+/** An item in the form in which it is sent to the store. */
 export interface Prepared {
-  /** Equal exactly when the store would overwrite one item with the other. */
+  /** Two items have the same key exactly when the store would overwrite one with the other. */
   key: string;
   bytes: number;
 }

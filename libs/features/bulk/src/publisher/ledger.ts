@@ -11,7 +11,7 @@ const KEPT_FAILURES = 100;
 export class PublishError<Item = unknown> extends Error {
   override readonly name = 'PublishError';
 
-  /** `failures` holds the first hundred. */
+  /** `failures` holds only the first hundred failures. */
   constructor(
     readonly count: number,
     readonly failures: readonly PublishFailure<Item>[],
@@ -20,7 +20,7 @@ export class PublishError<Item = unknown> extends Error {
   }
 }
 
-/** One producer's items that are neither stored nor failed yet, and its failures. */
+/** Tracks one producer's pending items and its failures. */
 export class PublishLedger<Item> {
   private unsettled = 0;
   private failed = 0;

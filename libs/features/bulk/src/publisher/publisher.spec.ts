@@ -11,7 +11,7 @@ interface Item {
 }
 type Write = Item & { bytes: number };
 
-/** `decide` holds up, refuses or trims each call. */
+/** `decide` can delay a call, make it fail, or leave some of its items unprocessed. */
 function setUp(
   decide: (batch: readonly Write[]) => string[] | Promise<string[]>,
   more: Partial<PublisherOptions<Item>> = {},

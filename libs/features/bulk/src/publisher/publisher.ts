@@ -5,20 +5,25 @@ import { type PublishFailure, PublishLedger } from './ledger';
 import { WriteQueue } from './write-queue';
 
 export interface PublisherOptions<Item> {
-  /** Batches under way at once. One that is backing off keeps its place, which slows the producers down. */
+  /**
+   * The most batches that are written at once. A batch that waits for a retry still counts, which slows the producers.
+   */
   maxInFlight: number;
-  /** Items that wait for a batch. */
+  /** The most items that may wait for a batch. */
   maxQueueSize: number;
-  /** The same in bytes; by default 32 MB. */
+  /** The most bytes that may wait for a batch. The default is 32 MB. */
   maxQueueBytes?: number;
-  /** By default 20 fruitless calls in a row, over about 45 s. Its signal fails whatever is not yet stored. */
+  /**
+   * By default a batch fails after 20 calls in a row that store nothing, in about 45 s. The signal fails all pending
+   * items.
+   */
   retry?: Partial<DeliveryPolicy>;
   /** Called for every item that finally fails. It must not throw. */
   onFailure?: (failure: PublishFailure<Item>) => void;
 }
 
 export interface Producer<Item> {
-  /** Resolves once the item is in the queue, which it waits for when that is full. Of one key the last item wins. */
+  /** Resolves once the item is queued, and waits while the queue is full. The last item with a given key wins. */
   publish(item: Item): Promise<void>;
   /** Resolves once all of this producer's items are stored. If some finally failed, it throws `PublishError`. */
   flush(): Promise<void>;

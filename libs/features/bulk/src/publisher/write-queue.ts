@@ -5,7 +5,7 @@ export interface Entry<Write, Claim> {
   write: Write;
   claims: Claim[];
   taken: boolean;
-  /** A newer write of the key, which came while this one was taken. */
+  /** A newer write of the same key, which arrived while this one was being sent. */
   successor?: Entry<Write, Claim>;
   nextInLine?: Entry<Write, Claim>;
 }
@@ -15,10 +15,10 @@ export interface Entry<Write, Claim> {
  * still waits, and queues behind one that was taken, so that a retry can never overwrite it.
  */
 export class WriteQueue<Write extends Prepared, Claim> {
-  /** Claims and bytes that were added and not yet taken. */
+  /** The number of items, and their bytes, that were added and not yet taken. */
   size = 0;
   bytes = 0;
-  /** Entries that `take` could return. */
+  /** The number of entries that `take` could return. */
   ready = 0;
   private readonly byKey = new Map<string, Entry<Write, Claim>>();
   private first?: Entry<Write, Claim>;
@@ -40,7 +40,7 @@ export class WriteQueue<Write extends Prepared, Claim> {
     else this.line(entry);
   }
 
-  /** At least one entry, if any is ready. */
+  /** Takes the entries for one batch. It returns at least one if any is ready, whatever its size. */
   take(maxItems: number, maxBytes: number): Entry<Write, Claim>[] {
     const batch: Entry<Write, Claim>[] = [];
     let bytes = 0;
@@ -59,7 +59,7 @@ export class WriteQueue<Write extends Prepared, Claim> {
     return batch;
   }
 
-  /** A taken entry is stored or has failed: its key is free again. */
+  /** Call this once a taken entry is stored or has failed, so that the next write of its key can start. */
   release(entry: Entry<Write, Claim>): void {
     if (entry.successor) this.line(entry.successor);
     else this.byKey.delete(entry.write.key);

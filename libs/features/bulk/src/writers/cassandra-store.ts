@@ -100,7 +100,7 @@ export class CassandraStore implements ItemStore {
   async write(batch: readonly Insert[]): Promise<string[]> {
     for (const { newColumns } of batch) if (newColumns.length > 0) await this.addColumns(newColumns);
     const cql = `INSERT INTO ${this.target} JSON ? DEFAULT UNSET`;
-    // All must end before a retry or a newer write of one of their keys starts.
+    // Every statement must end before a retry, or a newer write of one of these keys, may start.
     const outcomes = await Promise.allSettled(batch.map(({ json }) => this.session.execute(cql, [json])));
     const error = outcomes.find((outcome) => outcome.status === 'rejected')?.reason;
     if (error) throw error.cause?.code === INVALID_REQUEST ? new ItemError(messageOf(error)) : error;
@@ -118,7 +118,7 @@ export class CassandraStore implements ItemStore {
     return columns;
   }
 
-  /** One change at a time: the batches under way all discover the same columns at once. */
+  /** Schema changes run one at a time, because concurrent batches all discover the same new columns. */
   private addColumns(wanted: Insert['newColumns']): Promise<void> {
     const change = this.altering.then(async () => {
       const missing = wanted.filter(([name]) => !this.types.has(name));

@@ -34,9 +34,9 @@ function parseAnswer(httpStatusCode: number, text: string): Unprocessed {
 }
 
 /**
- * One table, through the SDK. An ordinary first call shows where its settings lead. Each BatchWriteItem then goes
- * there through the SDK's signer (and so its credentials) and its HTTP handler, but not through `send`, which works
- * out the endpoint and the serialization anew for every call, at more cost than generating the records has.
+ * Writes to one table. A first, ordinary SDK call finds the endpoint. Each BatchWriteItem then uses the SDK's signer,
+ * credentials and HTTP handler, but not its `send`. That method resolves the endpoint and the serialization again for
+ * every call, which costs more than generating the records does.
  */
 export class DynamoDbConnection {
   private constructor(
@@ -44,7 +44,7 @@ export class DynamoDbConnection {
     private readonly signer: Signer,
     private readonly template: Request,
     readonly table: string,
-    /** `id`, for a role that may not describe the table. */
+    /** The table's key attributes. A role that may not describe the table is assumed to use `id`. */
     readonly keyNames: readonly string[],
   ) {}
 
@@ -56,7 +56,7 @@ export class DynamoDbConnection {
         template = structuredClone(call.request as Request);
         return next(call);
       },
-      // Built, but not yet signed: a signed request carries the hash of its own body.
+      // The request is copied before it is signed, because a signed request carries the hash of its own body.
       { step: 'build', priority: 'low' },
     );
     const describe = (): Promise<string[] | undefined> =>

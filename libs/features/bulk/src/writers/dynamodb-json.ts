@@ -2,7 +2,7 @@ import { ItemError } from '../publisher/batch-writer';
 
 const MAX_DEPTH = 32;
 
-/** Text that JSON writes as it is, which a test finds sooner than `JSON.stringify` does. */
+/** Matches text that needs no escapes in JSON. Testing for that is faster than calling `JSON.stringify`. */
 const PLAIN = /^[\w .:/-]*$/;
 
 const quoted = (text: string): string => (PLAIN.test(text) ? `"${text}"` : JSON.stringify(text));
@@ -33,7 +33,7 @@ export function attributeJson(value: unknown, depth = 0): string {
   return `{"M":${attributesJson(value instanceof Map ? Object.fromEntries(value) : value, depth + 1)}}`;
 }
 
-/** An item or a map. An undefined attribute is left out. */
+/** Returns an item or a map in DynamoDB's typed JSON. An undefined attribute is left out. */
 export function attributesJson(attributes: object, depth = 0): string {
   let json = '';
   for (const name of Object.keys(attributes)) {
@@ -43,7 +43,7 @@ export function attributesJson(attributes: object, depth = 0): string {
   return `{${json}}`;
 }
 
-/** The least that DynamoDB can count for a value. Its own count decides about items near the limit. */
+/** Returns a lower bound of the size that DynamoDB counts for a value. DynamoDB itself judges items near the limit. */
 export function leastStoredBytes(value: unknown): number {
   if (typeof value === 'string') return Buffer.byteLength(value);
   if (value instanceof Uint8Array) return value.length;

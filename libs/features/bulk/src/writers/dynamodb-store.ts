@@ -4,7 +4,7 @@ import { attributeJson, attributesJson, leastStoredBytes } from './dynamodb-json
 import type { Item, ItemStore } from './item-store';
 
 const MAX_ITEM_BYTES = 400 * 1024;
-/** Of the partition key, and of the sort key. */
+/** The size limits of the partition key and of the sort key. */
 const MAX_KEY_BYTES = [2048, 1024];
 
 interface Put extends Prepared {

@@ -1,6 +1,6 @@
 import type { BatchWriter } from '../publisher/batch-writer';
 
-/** Attributes by name. */
+/** An item's attributes, by name. */
 export type Item = Readonly<Record<string, unknown>>;
 
 /** A table that takes items. */

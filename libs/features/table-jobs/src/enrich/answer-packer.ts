@@ -36,7 +36,10 @@ export class AnswerPacker {
     this.keepsDigits = this.byServer.length > 0 || this.columns.some(({ type }) => type === 'bigint');
   }
 
-  /** The rows of an answer. Throws `InputError` unless all are good, so that a malformed answer writes nothing. */
+  /**
+   * Returns the rows of a response. Throws `InputError` if any is invalid, so that a malformed response writes
+   * nothing.
+   */
   parse(text: string): AnswerRow[] {
     let answer: unknown;
     try {
@@ -59,7 +62,9 @@ export class AnswerPacker {
     });
   }
 
-  /** Every packing has later write times than the last: a list that is written twice at one time would be doubled. */
+  /**
+   * Each call uses new write times, because Cassandra doubles a list that is written twice with the same write time.
+   */
   pack(rows: readonly AnswerRow[]): PackedRows[] {
     const keyLength = this.table.partition.length;
     const open = new Map<string, PackedRows>();

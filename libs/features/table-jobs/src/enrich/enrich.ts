@@ -11,16 +11,16 @@ import { type PageHandler, partitionKeyOf, retrying, type Scan } from '../scanni
 import { AnswerPacker, MAX_ANSWER_BATCH_BYTES } from './answer-packer';
 import { describeKey, RowJson } from './row-json';
 
-/** A service that fails this many calls in a row, each after all its retries, is down. */
+/** The job stops once this many calls in a row have used up their retries, since the service is then down. */
 const MAX_FRUITLESS_CALLS = 100;
 
 export interface EnrichOptions {
   from: TableName;
   to: TableName;
   service: Omit<RestClientOptions, 'onRetry'>;
-  /** By default all. */
+  /** The columns to post. By default all are posted. */
   columns?: readonly string[];
-  /** Calls under way at once. */
+  /** The most calls that run at the same time. */
   concurrency: number;
   /** Jobs on the same tables with different names have progress of their own. */
   name?: string;
@@ -53,7 +53,10 @@ export async function enrich(context: JobContext, options: EnrichOptions): Promi
   }
 }
 
-/** An unfinished job goes on, also at a mended URL. A complete one starts afresh only if it is asked for other output. */
+/**
+ * An unfinished job resumes, even with a corrected URL. A complete job starts again only if its URL or columns
+ * changed.
+ */
 async function jobFor(
   { tables, shard, say }: JobContext,
   source: CqlTable,

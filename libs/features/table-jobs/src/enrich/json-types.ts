@@ -1,13 +1,13 @@
 import { DAY_MS, InputError } from '@tideline/commons';
 import { type ColumnType, fitsType, readValue, shortestFloat, type Value } from '@tideline/storage';
 
-/** Turns a common CQL type into JSON and back here. The server does so for the others, at a higher cost. */
+/** Converts a common CQL type to JSON and back in this process. Cassandra converts the other types, which is slower. */
 export interface JsonType {
   /** The value is `bytes[start, end)`, and is not null. */
   toJson(bytes: Buffer, start: number, end: number): string;
   /** How `fromJson`'s value is serialised. */
   packAs: ColumnType;
-  /** Undefined when the value does not fit. */
+  /** Returns undefined when the value does not fit the type. */
   fromJson(value: unknown): Value | undefined;
 }
 
@@ -15,7 +15,7 @@ const DATE_OF_EPOCH = 2 ** 31;
 const MAX_DATE_MS = 8.64e15;
 const TIME_TEXT = /^([+-]\d{6}|\d{4})(-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;
 
-/** Cassandra lets any type hold an empty value, which JSON has no word for. */
+/** Cassandra lets any type hold a value of zero bytes. JSON cannot express that, so it becomes null. */
 function fixed(toJson: (bytes: Buffer, start: number) => string): JsonType['toJson'] {
   return (bytes, start, end) => (start === end ? 'null' : toJson(bytes, start));
 }
@@ -132,7 +132,7 @@ const NATIVE_TYPES: Record<string, JsonType> = {
   },
 };
 
-/** For a column that is selected with `toJson` and bound with `fromJson`. */
+/** The conversion for all other types, which are selected with CQL's `toJson` and written with its `fromJson`. */
 const BY_SERVER: JsonType = {
   toJson: (bytes, start, end) => quoteLongNumbers(bytes.toString('utf8', start, end)),
   packAs: 'text',

@@ -5,7 +5,7 @@ import { isNative, jsonTypeOf } from './json-types';
 
 /** Selects columns of a table, and writes them as a JSON object. */
 export class RowJson {
-  /** The whole primary key comes first, serialised. */
+  /** What to select. The columns of the primary key come first, in their binary form. */
   readonly selectors: string[];
   private readonly fields: { prefix: string; index: number; type: ReturnType<typeof jsonTypeOf> }[];
 
@@ -22,7 +22,7 @@ export class RowJson {
     });
   }
 
-  /** Whether it stands for a partition that has static values and no rows. */
+  /** Whether this result row stands for a partition that has static values and no rows. */
   isStaticOnly(page: RawPage, row: number): boolean {
     return this.table.clustering.length > 0 && page.isNull(row, this.table.partition.length);
   }
@@ -38,7 +38,7 @@ export class RowJson {
   }
 }
 
-/** Names serialised values for people, as in `week=7, region="north"`. */
+/** Formats the binary values of a key for a message, as in `week=7, region="north"`. */
 export function describeKey(columns: readonly CqlColumn[], values: readonly (Buffer | null)[]): string {
   const show = (type: string, bytes: Buffer | null): string =>
     bytes ? jsonTypeOf(isNative(type) ? type : 'blob').toJson(bytes, 0, bytes.length) : 'null';

@@ -2,7 +2,7 @@
 const GROWTH = 1.02;
 const LEAST_VALUE = 0.001;
 
-/** Plain data, so that it can be stored, and added to others. */
+/** A histogram is plain data, so that it can be stored and merged with others. */
 export interface Histogram {
   count: number;
   sum: number;
@@ -28,7 +28,7 @@ export function record(histogram: Histogram, value: number): void {
   histogram.max = Math.max(histogram.max, value);
 }
 
-/** Of all the parts together. Null when they hold nothing. */
+/** Returns the distribution of all the histograms together, or null if they are empty. */
 export function distributionOf(parts: readonly Histogram[]): Distribution | null {
   const { count, sum, squares } = addCounts(parts.map(({ count, sum, squares }) => ({ count, sum, squares })));
   if (!count) return null;

@@ -12,7 +12,9 @@ export interface JobContext extends ScanContext {
   say(text: string): void;
 }
 
-/** Reads a whole table for an answer that is kept in memory, so with nothing to resume. */
+/**
+ * Reads a whole table without saving progress. It serves steps that keep their result in memory, and so cannot resume.
+ */
 export async function scanOnce(context: JobContext, scan: Scan): Promise<void> {
   const progress = new Progress('rows');
   const done = new Map<TokenRange, TokenRange>();

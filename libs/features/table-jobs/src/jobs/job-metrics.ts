@@ -10,7 +10,7 @@ import {
 
 const RATE_WINDOWS_MS = [60_000, 300_000, 900_000];
 
-/** What one process has done. Every part can be added to another's. */
+/** What one process has done. The reports of several processes can be summed. */
 export interface WorkerReport {
   shard: string;
   state: 'running' | 'ended';
@@ -20,7 +20,7 @@ export interface WorkerReport {
   /** For each rate window, the rows with weights that fall off exponentially with their age. */
   decayedRows: number[];
   retries: number;
-  /** In milliseconds. */
+  /** How long the batches took, in milliseconds. */
   batches: Histogram;
   /** The job's own counters. */
   counts: Record<string, number>;

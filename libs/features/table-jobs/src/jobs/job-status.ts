@@ -9,7 +9,7 @@ const SILENCE_MS = 15_000;
 const LISTED_FAILURES = 20;
 
 export interface JobStatus extends Omit<Job, 'signature'>, JobMetrics {
-  /** `stopped` and `failed` go on when the job is run again. */
+  /** A `stopped` or `failed` job resumes when it is run again. */
   status: 'running' | 'stopped' | 'failed' | 'complete';
   /** The share of the token ring that has been read. */
   fraction: number;
@@ -25,7 +25,7 @@ export async function statusOf(tables: Tables, job: Job): Promise<JobStatus> {
   const { id, kind, source, target, run } = job;
   const nowMs = Date.now();
   const records = new RunRecords(tables, job);
-  // Ranges are read first and written last, so all that was found in them is seen too.
+  // Workers save a range after its counts and failures. Reading the ranges first means that none of those is missed.
   const fraction = coverage(RING, await records.doneRanges());
   const [workers, failures] = await Promise.all([records.workers.all(), records.failures.all()]);
   const running = workers.filter(({ state, updatedAtMs }) => state === 'running' && nowMs - updatedAtMs < SILENCE_MS);
@@ -49,7 +49,7 @@ export async function statusOf(tables: Tables, job: Job): Promise<JobStatus> {
   };
 }
 
-/** The tenant's table jobs, the latest to start first. None if no job has ever run. */
+/** Returns the tenant's table jobs, the most recently started first. The list is empty if no job has ever run. */
 export async function listJobs(
   tables: Tables,
   limit = 100,

@@ -9,13 +9,13 @@ export interface Job {
   target: string;
   /** Rises when the job starts afresh. Progress belongs to one run, however often that is resumed. */
   run: number;
-  /** Stands for the settings that decide the job's output. */
+  /** A hash of the settings that decide the job's output. */
   signature?: string;
 }
 
 export interface JobFailure {
   token: string;
-  /** The partition key, for people. */
+  /** The partition key as readable text. */
   partition: string;
   reason: string;
 }
@@ -77,7 +77,7 @@ export function jobsOf(tables: Tables): Documents<Job & { resumedAtMs: number }>
 /** What one run of a job has recorded, from all its shards. */
 export class RunRecords {
   readonly workers: Documents<WorkerReport>;
-  /** Named by their token. */
+  /** The failed partitions, each stored under its token. */
   readonly failures: Documents<JobFailure>;
   private readonly ranges: Documents<[string, string]>;
 
@@ -87,7 +87,7 @@ export class RunRecords {
     this.ranges = new Documents(tables, 'range', job);
   }
 
-  /** Progress is token ranges and nothing else, so it means the same under any splits and shards. */
+  /** Progress is stored only as token ranges, so a job can resume with any number of splits and shards. */
   async doneRanges(): Promise<TokenRange[]> {
     return (await this.ranges.all()).map(([start, end]) => ({ start: BigInt(start), end: BigInt(end) }));
   }

@@ -13,11 +13,11 @@ const MAX_FAILURES = 10_000;
 const SHOWN_FAILURES = 20;
 const MAX_TEXT_LENGTH = 500;
 
-/** What a job's work is given. */
+/** What the code that handles a job's pages may use. */
 export interface Worker {
   context: JobContext;
   meter: JobMeter;
-  /** Records that a partition has to be done again. To be awaited before its page is finished. */
+  /** Records that a partition has to be done again. Await it before the handler of its page returns. */
   fail(partitionKey: Buffer[], partition: string, reason: string): Promise<void>;
 }
 
@@ -89,7 +89,7 @@ class JobRun implements Worker {
     const progress = (this.progress = new Progress('rows', coverage(share, doneBefore)));
     const timer = setInterval(() => {
       progress.update(meter.report.rows, coverage(share, [...doneBefore, ...done.values()]));
-      // One that fails is made up for by the next.
+      // A failed checkpoint is ignored, because the next one saves the same progress.
       this.saving ??= this.checkpoint()
         .catch(() => undefined)
         .finally(() => (this.saving = undefined));
@@ -121,7 +121,7 @@ class JobRun implements Worker {
       .map(({ token }) => BigInt(token))
       .filter((token) => contains(share, token));
     const inGap = (token: bigint): boolean => gaps.some((gap) => contains(gap, token));
-    // A partition that failed just before a kill is read with its range anyway.
+    // If the job was killed before it saved a failed partition's range, that partition is read again with the range.
     await mapConcurrently(failed.filter(inGap), 16, (token) => this.records.failures.remove(`${token}`));
     const again = new Set(failed.filter((token) => !inGap(token)).map((token) => ({ start: token - 1n, end: token })));
     const fraction = coverage(share, done);
@@ -139,7 +139,7 @@ class JobRun implements Worker {
     await this.checkpoint();
   }
 
-  /** Counters go first: a range that counts as done must never hide what was found in it. */
+  /** Saves the counters before the ranges, so that a crash cannot leave a range done and its differences uncounted. */
   private async checkpoint(): Promise<void> {
     const ranges = [...this.unsaved];
     this.meter.addRows(0, Date.now());

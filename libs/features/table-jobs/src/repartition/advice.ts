@@ -23,7 +23,7 @@ export function cleanUpAdvice({ keyspace }: TableName): string[] {
   return ['nodetool listsnapshots', `nodetool clearsnapshot -t SNAPSHOT_NAME -- ${keyspace}`];
 }
 
-/** What a backfill could not carry over. */
+/** Returns a message for each kind of thing that a backfill could not copy exactly. */
 export function backfillNotes({ counts: { keyOnlyRows, staticOnlyPartitions } }: JobStatus): string[] {
   return [
     keyOnlyRows &&

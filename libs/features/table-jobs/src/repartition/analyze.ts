@@ -7,7 +7,7 @@ import { columnSelectors, type PageHandler } from '../scanning/scanner';
 import { isTime, isTimePart } from './key-plan';
 import { timeMsAt } from './row-keys';
 
-/** The usual advice for a partition. */
+/** The size that a Cassandra partition is commonly advised to stay within. */
 const MAX_PARTITION = { rows: 100_000, bytes: 100_000_000 };
 const CUTS = ['month', 'day', 'hour', 'minute'] as const;
 const GROUPING_TYPES = /^(text|ascii|int|smallint|tinyint|bigint|uuid|boolean|inet)$/;
@@ -16,16 +16,16 @@ const MAX_OPEN_PIECES = 20_000;
 const MAX_CANDIDATES = 24;
 
 export interface KeyReport {
-  /** As `create --partition-key` takes it. */
+  /** The key in the form that `create --partition-key` takes. */
   key: string;
   partitions: number;
   rows: Distribution | null;
-  /** Of the values, uncompressed. */
+  /** The uncompressed size of each partition's values. */
   bytes: Distribution | null;
-  /** The largest partition at the higher rate. */
+  /** The size of the largest partition, multiplied by the growth factor. */
   grown: { rows: number; bytes: number };
   fits: boolean;
-  /** Whether time ends a partition's growth. */
+  /** Whether the key includes a time, so that each partition stops growing. */
   timeBound: boolean;
   /** Set when a partition had too many pieces to tally at once, so that some may be counted in parts. */
   approximate: boolean;
@@ -44,7 +44,7 @@ export interface Analysis {
 interface Candidate {
   key: string;
   timeBound: boolean;
-  /** Undefined for a row that would have no place. */
+  /** Returns the row's value for the added key column, or undefined if it has none. */
   pieceOf(page: RawPage, row: number): string | number | undefined;
   rows: Histogram;
   bytes: Histogram;
@@ -170,7 +170,7 @@ function reportOf({ key, rows, bytes, timeBound, approximate }: Candidate, growt
   };
 }
 
-/** Of the keys that fit, one that time bounds, and then the one with the fewest partitions for a query to visit. */
+/** Among the keys that fit, it prefers those that include a time, and then the one with the fewest partitions. */
 function recommend(current: KeyReport, candidates: KeyReport[], growth: number): Analysis['recommendation'] {
   const limits = `${MAX_PARTITION.rows.toLocaleString('en')} rows and ${MAX_PARTITION.bytes / 1e6} MB at ${growth} times the rate`;
   const all = [current, ...candidates];

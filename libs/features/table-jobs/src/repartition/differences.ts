@@ -20,13 +20,13 @@ export interface Difference extends Suspect {
   kind: 'missing' | 'different' | 'extra';
   source?: FoundRow;
   target?: FoundRow;
-  /** One for each column that differs, with both values. */
+  /** One entry for each column that differs, which holds the column's index and both values. */
   marks: string[];
 }
 
 /** Tells lasting differences between the two tables from live writes that are on their way. */
 export class Differences {
-  /** Both start with the old table's columns. */
+  /** Both finders select the old table's columns, in its order. */
   readonly sourceValues: Finder;
   readonly targetValues: Finder;
 
@@ -45,7 +45,7 @@ export class Differences {
     return key?.partitionText === partitionText && key.clusteringText === clusteringText;
   }
 
-  /** Those that differ in the same way every time that they are read again. */
+  /** Reads the suspects several more times, and returns those that differ in the same way each time. */
   async confirm(suspects: readonly Suspect[]): Promise<Difference[]> {
     let left: (Suspect & { marks?: string[] })[] = [...suspects];
     let confirmed: Difference[] = [];

@@ -90,7 +90,7 @@ function checkPlan(source: CqlTable, plan: KeyPlan): void {
   );
 }
 
-/** In the order in which the server lists them, but for the columns that are not keys. */
+/** Returns the new table's columns: the partition key, then the clustering key, then the rest. */
 export function targetColumns(source: CqlTable, { partitionKey, clusteringKey }: KeyPlan): CqlColumn[] {
   const keyed = (name: string, role: CqlColumn['role']): CqlColumn => {
     const column = source.columns.find((other) => other.name === name);

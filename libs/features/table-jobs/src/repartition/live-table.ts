@@ -31,7 +31,9 @@ async function routesOf({ tables }: JobContext): Promise<RoutedTable[]> {
   }
 }
 
-/** The name of the declared table that `source` stores, if it stores one. Refuses a move that replicas could not follow. */
+/**
+ * Returns the name of the declared table that `source` stores, if any. Refuses a move that replicas could not follow.
+ */
 export async function declaredNameOf(
   context: JobContext,
   source: CqlTable,
@@ -139,7 +141,7 @@ export class LiveTable {
     return this.route.current.name !== this.sourceName;
   }
 
-  /** Waits for the replicas also when nothing changes: an earlier try may have been cut short. */
+  /** Waits for the replicas even when the route is unchanged, because an earlier attempt may have been interrupted. */
   private async change(changes: Partial<Route>): Promise<void> {
     const { tables, signal, say } = this.context;
     if (JSON.stringify({ ...this.route, ...changes }) !== JSON.stringify(this.route)) {

@@ -23,7 +23,7 @@ function partitionQuery({ table, selectors }: Finder): string {
   return `${selectCql(table, selectors)} WHERE ${table.partition.map(({ name }) => `${quoteName(name)} = ?`).join(' AND ')}`;
 }
 
-/** The row of each key, if it has one. Keys of one partition share a query. */
+/** Returns the row of each key, or undefined where there is none. Keys of one partition share a query. */
 export async function lookUp(
   context: ScanContext,
   finder: Finder,
@@ -57,7 +57,7 @@ export async function lookUp(
   return found;
 }
 
-/** Any row of a partition, for its static values. */
+/** Returns the first row of a partition, from which its static values can be read. */
 export async function firstRow(
   context: ScanContext,
   finder: Finder,
@@ -70,7 +70,7 @@ export async function firstRow(
   return page.rowCount > 0 ? { page, row: 0 } : undefined;
 }
 
-/** A serialised list. A clustering text is a serialised tuple already. */
+/** Serialises a CQL list of tuples. Each element is a `clusteringText`, which already has the form of a tuple. */
 function listOf(elements: readonly string[]): Buffer {
   const bytes = Buffer.allocUnsafe(elements.reduce((sum, element) => sum + 4 + element.length, 4));
   let at = bytes.writeInt32BE(elements.length);

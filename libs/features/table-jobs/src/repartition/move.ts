@@ -5,22 +5,22 @@ import { columnSelectors, selectCql } from '../scanning/scanner';
 import type { KeyPlan } from './key-plan';
 import { RowKeys } from './row-keys';
 
-/** What has write times of its own: a column, or a field of a user-defined type that is not frozen. */
+/** A part of a row with its own write time: a column, or a field of a user-defined type that is not frozen. */
 export interface MovedField {
-  /** Its column in the old table. */
+  /** The index of its column in the table. */
   column: number;
   /** How a statement names it. */
   cql: string;
   /** A collection has a write time and a time to live for each element. */
   kind: 'single' | 'field' | 'set' | 'map' | 'list';
-  /** Places in the selection. The time to live follows the write time. */
+  /** The positions of its value and its write time among the selectors. Its time to live follows its write time. */
   valueAt: number;
   timeAt: number;
 }
 
 /** All that is needed to read the old table in full. */
 export interface Selection {
-  /** The columns' values in their order, and then what the fields need. */
+  /** The columns in their order, followed by the fields' values, write times and times to live. */
   selectors: string[];
   fields: MovedField[];
 }

@@ -43,7 +43,7 @@ export async function completeTarget(session: CassandraSession, target: CqlTable
   if (missing.length > 0) await session.changeSchema(addColumnsCql(target.cql, missing));
 }
 
-/** A repair would delete rows that someone else put there. */
+/** Refuses a new table that holds rows, because `verify --repair` would delete them. */
 export async function requireEmpty(session: CassandraSession, target: CqlTable): Promise<void> {
   const { rows } = await session.execute(`SELECT * FROM ${target.cql} LIMIT 1`);
   if (rows.length > 0) throw new InputError(`${target.label} exists and holds rows: empty it, or choose another name`);

@@ -30,13 +30,13 @@ export interface CopyVerdict {
   missing: number;
   different: number;
   extra: number;
-  /** Rows that have no value for a column of the new key. */
+  /** The number of rows that have no value for a column of the new key. */
   unplaceable: number;
   differences: number;
   repaired: number;
 }
 
-/** The steps that change a table's partition key. Each checks its turn, does its work, and then records it. */
+/** The steps that change a table's partition key. Each checks that it is due, does its work, and then records it. */
 export class Repartition {
   private constructor(
     private readonly context: JobContext,
@@ -83,7 +83,7 @@ export class Repartition {
     if (!isRepeat) {
       if (existing) await requireEmpty(context.session, existing);
       await selectAll(context.session, source);
-      // Loaded only here, since it brings the file readers with it.
+      // This module is loaded on demand, because it imports the file readers.
       await (await import('./merge-check')).checkRows(context, source, plan);
     }
     if (!existing) requireStage(state, 'create', 'analyzed', 'created');
@@ -118,7 +118,7 @@ export class Repartition {
     requireStage(this.state, 'backfill', 'dual-writing', 'reads-moved');
     const { move, beforeWrite } = await this.move();
     const job = (): Job => this.job('backfill', move.source, move.target, this.state.backfillRun);
-    // A shard that finds all done is merely late, but a whole job that does has been asked to copy again.
+    // Without shards, repeating a complete backfill copies again. A shard that finds it complete has only started late.
     if (context.shard.count === 1 && (await statusOf(context.tables, job())).status === 'complete') {
       await this.save(({ backfillRun }) => ({ backfillRun: backfillRun + 1 }));
     }
@@ -139,7 +139,7 @@ export class Repartition {
     return result;
   }
 
-  /** A run that repaired something proves nothing, so a whole job then verifies once more. */
+  /** A run that repaired rows does not show that the tables now agree, so a job without shards then verifies again. */
   async verify(repair: boolean): Promise<CopyVerdict> {
     requireStage(this.state, 'verify', 'backfilled', 'reads-moved');
     const verdict = await this.verifyOnce(repair);
@@ -154,7 +154,8 @@ export class Repartition {
     const live = await this.live();
     if (this.state.stage === 'backfilled') await this.save(() => ({ stage: 'reads-moved' }));
     await live?.moveReads();
-    // Recorded before the old table misses a write, so that no crash leaves a rollback possible after that.
+    // The cutover is recorded before writes to the old table stop, so that a crash cannot allow a rollback to stale
+    // data.
     if (!readsOnly) await this.record('cutover', () => ({ stage: 'cut-over' }));
     if (!readsOnly) await live?.moveWrites();
     const writes = readsOnly ? '' : `, and once all its instances do, stop writing ${this.state.source}`;
@@ -176,7 +177,7 @@ export class Repartition {
       this.context.say(`the application must read ${this.state.source} again, and may then stop writing the new table`);
   }
 
-  /** `confirm` is asked only when the step is due, and throws to refuse. */
+  /** `confirm` is called only when the table is about to be dropped. It throws to refuse. */
   async drop(confirm: () => Promise<void>): Promise<void> {
     requireStage(this.state, 'drop', 'cut-over', 'dropped');
     const source = await findTable(this.context.session, this.from);
@@ -256,7 +257,10 @@ export class Repartition {
     return this.save((state) => ({ ...change(state), steps: { ...state.steps, [step]: new Date().toISOString() } }));
   }
 
-  /** Reads again first: a step can take hours, and another, such as a rollback, may have come in between. */
+  /**
+   * Reads the stored state first, because a step can take hours and another, such as a rollback, may have run
+   * meanwhile.
+   */
   private async save(change: (state: RepartitionState) => Partial<RepartitionState>): Promise<void> {
     const documents = repartitionsOf(this.context.tables);
     const stored = await documents.get(this.state.source);

@@ -9,7 +9,7 @@ import type { MovedField, Move } from './move';
 import { inPieces } from './row-keys';
 import { type Packing, RowPacker } from './row-packer';
 
-/** A batch is sent once it has passed either. The protocol counts statements in 16 bits. */
+/** A batch is sent once it reaches either limit. The protocol allows at most 65,535 statements. */
 const BATCH_BYTES = 512 * 1024;
 const BATCH_STATEMENTS = 5000;
 
@@ -46,7 +46,7 @@ export class RowCopier {
     await mapConcurrently(pieces, context.settings.writeConcurrency, ({ rows, first }) =>
       this.writes.run(async () => {
         const startMs = performance.now();
-        // A retry starts from the look at the lists, since the failed try may have been applied.
+        // A retry reads the new table's lists again, because the failed write may have been applied.
         const keyOnlyRows = await retrying(context, () => this.copyPiece(page, rows, first, overwriteAt));
         if (keyOnlyRows > 0) meter.count('keyOnlyRows', keyOnlyRows);
         meter.addBatch(performance.now() - startMs);

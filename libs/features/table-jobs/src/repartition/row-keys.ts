@@ -14,7 +14,7 @@ export interface KeyPart {
   cut?: TimeCut;
 }
 
-/** A primary key, serialised. Texts hold bytes, each value after its length. */
+/** A primary key in binary form. The two strings hold one byte in each character, and each value follows its length. */
 export interface RowKey {
   partition: Buffer[];
   partitionText: string;
@@ -36,7 +36,7 @@ export class RowKeys {
     readonly clustering: readonly KeyPart[],
   ) {}
 
-  /** The key that a plan gives a row. Without a plan, the old key. */
+  /** Returns a finder of the key that the plan gives a row, or of the old key if there is no plan. */
   static of(source: CqlTable, plan?: KeyPlan): RowKeys {
     const part = (name: string): KeyPart => {
       const derived = plan?.derived.find((column) => column.name === name);
@@ -63,7 +63,7 @@ export class RowKeys {
     return true;
   }
 
-  /** The start of a cut part's period. */
+  /** Returns the start of the period, such as the hour, that contains this part's time. */
   periodMs(page: RawPage, row: number, { index, type }: KeyPart, cut: TimeCut): number {
     return cutTime(timeMsAt(page, page.start(row, index), type), cut);
   }
@@ -88,7 +88,7 @@ export class RowKeys {
     return text;
   }
 
-  /** The rows, which all have a partition, by their partition and in their order. */
+  /** Groups rows by partition, and keeps their order. Every row must have a whole partition key. */
   group(page: RawPage, rows: readonly number[]): number[][] {
     const groups = new Map<string, number[]>();
     let group: number[] | undefined;

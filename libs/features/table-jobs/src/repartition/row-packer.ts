@@ -6,18 +6,18 @@ import { microsBytes, type TimedValue, timedValues } from './timed-values';
 
 /** The write time of a row that has none to read. Any deletion is later, so a row deleted meanwhile stays deleted. */
 const EARLIEST_MICROS = 1n;
-/** A list in the new table this little after the old one's time is an earlier copy, and not a live write. */
+/** A list in the new table that is at most this much newer than the original is an earlier copy, not a live write. */
 const OWN_COPY_MICROS = 8n;
 
-/** One row on its way into a batch. */
+/** A batch that is being filled, and the page that its rows come from. */
 export interface Packing {
   batch: PackedRows;
   /** The new partition key. */
   partition: Buffer[];
   page: RawPage;
-  /** Taken off every time to live, so that no copy outlives its source. */
+  /** This is subtracted from every time to live, so that no copy outlives its source. */
   ageSeconds: number;
-  /** Replaces every write time. */
+  /** If set, it replaces every write time. */
   micros?: bigint;
 }
 
@@ -54,7 +54,9 @@ export class RowPacker {
     }
   }
 
-  /** `existing` is the row in the new table, if the old has lists. False if the row had no cell to take times from. */
+  /**
+   * `existing` is the row in the new table, which is needed for lists. Returns false if the row has only key columns.
+   */
   packRow(packing: Packing, row: number, existing?: FoundRow): boolean {
     if (this.allSingle && packing.micros === undefined && this.packWhole(packing, row)) return true;
     const values = [...this.rowFields, ...this.keyFields].flatMap((field) => timedValues(packing.page, row, field));
@@ -161,7 +163,9 @@ function addTimes(packing: Packing, { micros, ttlSeconds }: Omit<TimedValue, 'by
   packing.batch.add('int', ttlSeconds === Infinity ? 0 : ttlSeconds - packing.ageSeconds);
 }
 
-/** Setting a list clears only what is older. So it is set just after what it has to clear, but never after a live write. */
+/**
+ * Returns the write time for replacing a list: just after the elements that it must clear, but before any live write.
+ */
 function replacingMicros(values: readonly TimedValue[], present: readonly TimedValue[]): bigint {
   const latest = values.reduce((most, { micros }) => (micros > most ? micros : most), values[0].micros);
   const cleared = present.filter(({ micros }) => micros <= latest + OWN_COPY_MICROS);

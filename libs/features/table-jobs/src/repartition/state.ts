@@ -23,12 +23,12 @@ const STAGES = Object.keys(NEXT_STEPS) as RepartitionPhase[];
 /** How far one table's re-partitioning has come. */
 export interface RepartitionState {
   source: string;
-  /** Tells this table from a later one of its name. */
+  /** The table's id, which tells it apart from a later table of the same name. */
   sourceId: string;
   stage: RepartitionPhase;
   target?: TableName;
   plan?: KeyPlan;
-  /** The declared table, if the ingestion service writes it. */
+  /** The table's name in the configuration, if the ingestion service writes it. */
   tenantTable?: string;
   /** Whether the last whole verify found no difference. */
   clean: boolean;

@@ -5,11 +5,11 @@ import type { MovedField } from './move';
 export interface TimedValue {
   bytes: Buffer;
   micros: bigint;
-  /** What was left when it was read; Infinity without one. */
+  /** The time to live that was left when the value was read, or Infinity if it does not expire. */
   ttlSeconds: number;
 }
 
-/** A field's value, cut into runs of elements that share their write time and their time to live. None for null. */
+/** Returns a field's value as runs of elements that share a write time and a time to live. A null has no runs. */
 export function timedValues(page: RawPage, row: number, { kind, valueAt, timeAt }: MovedField): TimedValue[] {
   const [bytes, times, ttls] = [valueAt, timeAt, timeAt + 1].map((column) => page.cell(row, column));
   if (!bytes || !times) return [];

@@ -47,7 +47,7 @@ export class Verifier {
   /** Finds rows that only the new table has. */
   targetScan(): Scan {
     const { source, target, sourceKeys, targetKeys } = this.move;
-    // A scan starts with its own table's partition key, so the old table's columns come that much later.
+    // This scan selects the new table's partition key first, which shifts the positions of the old table's columns.
     const shift = (parts: readonly KeyPart[]): KeyPart[] =>
       parts.map((part) => ({ ...part, index: part.index + target.partition.length }));
     const oldKeys = new RowKeys(shift(sourceKeys.partition), shift(sourceKeys.clustering));
@@ -76,7 +76,7 @@ export class Verifier {
       const startMs = performance.now();
       const suspects = await suspectsOf(page);
       this.worker.meter.addBatch(performance.now() - startMs);
-      // Taken before the reads that confirm: a repair at this time loses to every write that they might have missed.
+      // A repair uses a write time from before the confirming reads, so it loses to any write that they missed.
       const beforeMicros = BigInt(clockVersion());
       const confirmed = await this.differences.confirm(suspects);
       for (const difference of confirmed) this.report(difference);
@@ -85,7 +85,7 @@ export class Verifier {
     return { table, selectors, openRange: () => check };
   }
 
-  /** First with the rows' own write times. What the new table holds against that is then overwritten. */
+  /** Copies the rows with their own write times first. Rows that still differ after that are overwritten. */
   private async repair(copier: RowCopier, confirmed: Difference[], beforeMicros: bigint): Promise<void> {
     const { writeConcurrency } = this.worker.context.settings;
     const mend = (differences: Difference[], overwriteAt?: bigint): Promise<unknown> =>

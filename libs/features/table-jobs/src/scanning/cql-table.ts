@@ -10,7 +10,7 @@ export interface TableName {
 export interface CqlTable extends TableName {
   /** `keyspace.table`, for messages. */
   label: string;
-  /** Quoted, for statements. */
+  /** The quoted name, for CQL statements. */
   cql: string;
   /** Changes when the table is dropped and made again. */
   id: string;
@@ -66,7 +66,7 @@ export async function describeTable(session: CassandraSession, name: TableName):
   return table;
 }
 
-/** Takes a name as it is stored, or as CQL would read it. */
+/** Finds a column by its exact name, or else by the name as CQL would read it. */
 export function columnOf(table: CqlTable, name: string): CqlColumn {
   const named = (wanted: string): CqlColumn | undefined => table.columns.find((column) => column.name === wanted);
   const column = named(name) ?? named(unquote(name));

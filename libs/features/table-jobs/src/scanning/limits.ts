@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** Runs at most so many calls at once, in the order that they came. Its callers bound how many may wait. */
+/** Runs a limited number of calls at once, in order of arrival. The callers must limit how many are waiting. */
 export class Limiter {
   private readonly waiting: (() => void)[] = [];
 
@@ -19,7 +19,7 @@ export class Limiter {
   }
 }
 
-/** Spaces work out to a rate. Time that went unused is not saved up for a burst. */
+/** Limits work to a steady rate. Idle time is not saved up for a later burst. */
 export class Pacer {
   private freeAtMs = 0;
 

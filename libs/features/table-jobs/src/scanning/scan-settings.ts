@@ -1,15 +1,15 @@
 export interface ScanSettings {
-  /** Pieces that the ring is cut into. */
+  /** The number of ranges that the token ring is cut into. */
   splits: number;
-  /** Pieces that are read at once. */
+  /** The number of ranges that are read at the same time. */
   parallelism: number;
   pageSize: number;
-  /** Rows in a write, and in a call of `enrich`. */
+  /** The most rows in one write, and in one call of `enrich`. */
   batchSize: number;
   writeConcurrency: number;
   /** The most rows a second that this process reads. */
   rate?: number;
-  /** By default the session's. */
+  /** Both consistency levels default to that of the session. */
   readConsistency?: number;
   writeConsistency?: number;
 }

@@ -5,10 +5,10 @@ import { Pacer } from './limits';
 import type { TokenRange } from './ring';
 import type { ScanSettings } from './scan-settings';
 
-/** Pages shrink to about this when rows are large. The first is small, to find that out. */
+/** Pages of large rows are limited to about this size. The first page is small, and shows how large the rows are. */
 const PAGE_BYTES = 2 * 1024 * 1024;
 const FIRST_PAGE_ROWS = 100;
-/** About a minute in all. */
+/** These retries last about a minute in all. */
 const RETRIES = { attempts: 12, firstDelayMs: 200, maxDelayMs: 10_000 };
 
 export interface ScanContext {
@@ -19,8 +19,8 @@ export interface ScanContext {
 }
 
 /**
- * Takes the pages of one range, in order. When it resolves, it has finished with every partition but the page's last,
- * and with that too on the last page. That one may be empty.
+ * Handles the pages of one range, in order. When it resolves, it must have finished every partition in the page except
+ * the last, which may continue on the next page. On the last page, which may be empty, it must finish them all.
  */
 export type PageHandler = (page: RawPage, isLast: boolean) => void | Promise<void>;
 
@@ -31,7 +31,7 @@ export interface Scan {
   openRange(): PageHandler;
 }
 
-/** Told after each page: the range is done up to and with the token `upTo`. */
+/** Called after each page. The range is done up to and including the token `upTo`. */
 export type OnPage = (range: TokenRange, upTo: bigint, rows: number) => void | Promise<void>;
 
 export function selectCql(table: CqlTable, [first, ...rest]: readonly string[]): string {
