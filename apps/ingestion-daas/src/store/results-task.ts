@@ -35,7 +35,7 @@ export class ResultsTask implements Task {
     this.statuses = new StatusStore(tables, pipeline.name);
   }
 
-  /** Takes up the statuses that an earlier owner of the partition stored and may not have settled. */
+  /** Loads the statuses that an earlier owner of the partition stored and may not have settled. */
   async resume(partitions: number): Promise<this> {
     for (const status of await this.statuses.all('latest')) {
       if (status.progress && status.partition % partitions === this.partition) this.unsettled.set(status.task, status);

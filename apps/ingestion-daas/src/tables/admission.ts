@@ -5,10 +5,10 @@ import { MemoryBudget } from '../events/memory-budget';
 import { MAX_INGEST_BYTES } from './schemas';
 
 const BYTES_IN_FLIGHT = 64 * 1024 * 1024;
-/** What the smallest request counts for, which bounds their number at 512. */
+/** Every request counts for at least this much, so at most 512 are under way. */
 const LEAST_REQUEST_BYTES = BYTES_IN_FLIGHT / 512;
 
-/** Answers 429 before a body is read, where a queue would grow. */
+/** Refuses a request with 429, before its body is read, when too many are already under way. */
 @Injectable()
 export class Admission implements NestInterceptor {
   private readonly budget = new MemoryBudget(BYTES_IN_FLIGHT, MAX_INGEST_BYTES);
@@ -24,7 +24,7 @@ export class Admission implements NestInterceptor {
   }
 }
 
-/** A body that is packed, or of unknown length, is guessed at. */
+/** Estimates the size of a body that is compressed or of unknown length. */
 function expectedBytes({ headers }: IncomingMessage): number {
   const sentBytes = headers['transfer-encoding'] ? MAX_INGEST_BYTES / 8 : Number(headers['content-length'] ?? 0);
   return headers['content-encoding'] ? sentBytes * 20 : sentBytes;

@@ -5,7 +5,7 @@ import { keyText, type TenantTable } from '@tideline/tenant-tables';
 import { parseValue } from './values';
 
 const MAX_ROW_BYTES = 1_000_000;
-/** All key columns together, written as JSON: what the embedded back end can still index. */
+/** The limit for all key columns together, written as JSON. The embedded back end cannot index a longer key. */
 const MAX_PRIMARY_KEY_BYTES = 1500;
 
 /** Checks a row of a request against its table. A column that is left out stays out, and so keeps its value. */

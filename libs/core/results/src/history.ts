@@ -45,7 +45,7 @@ export async function peakSeries(tables: Tables, pipeline: Pipeline, n: number, 
   return best();
 }
 
-/** Each series that may have a window in the range, once, in no set order. It holds a sixteenth of them at a time. */
+/** Yields each series that may have a window in the range once, in no set order. It holds a sixteenth of them at a time. */
 export async function* seriesInRange(tables: Tables, pipeline: Pipeline, range: Range): AsyncGenerator<string> {
   const subject = `${WINDOWS.name}/${pipeline.name}`;
   const bucketMs = pipeline.windowing.slideMs * STEPS_PER_BUCKET;

@@ -1,6 +1,6 @@
 import type { RecordCursor } from '@tideline/messaging';
 
-/** The cursor's record as a JSON object. Null for anything else: tenants can write to their public topics too. */
+/** Parses the cursor's record. Returns null unless it is a JSON object: tenants can write to public topics too. */
 export function parseRecord<T extends object>(records: RecordCursor): { json: string; value: T } | null {
   if (records.valueStart < 0) return null;
   const json = records.bytes.toString('utf8', records.valueStart, records.valueEnd);

@@ -21,11 +21,11 @@ export interface WindowRange {
   afterMs?: number;
   throughMs?: number;
   newestFirst?: boolean;
-  /** About how many the caller will read. */
+  /** Roughly how many windows the caller will read, which sets how far ahead the store reads. */
   wanted?: number;
 }
 
-/** The highest revision of every window. */
+/** Stores and reads the highest revision of every window. */
 export class WindowStore {
   private readonly rows: SeriesRows<string>;
 

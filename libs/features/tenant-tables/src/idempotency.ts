@@ -14,8 +14,8 @@ export const REQUESTS: Table = {
 export class KeyReusedError extends InputError {}
 
 /**
- * The first of the versions for a request's rows. A retry gets those of the first try, so it finishes what that began
- * and cannot undo a write that came in between.
+ * Returns the write version of a request's first row. A retry gets the version of the first try, so it finishes that
+ * try's work and cannot undo a write that came in between.
  */
 export async function versionOfRequest(
   tables: Tables,

@@ -6,12 +6,12 @@ import { type PageStart, type RowQuery, type StoredPage, storedPages } from './s
 import { keyText, place, type Placement } from './tenant-table';
 
 const PAGE_ROWS = 250;
-/** A request that has read this many pages answers with what it has found, and where to go on. */
+/** A request that has read this many pages returns the rows that it has found so far, with a cursor. */
 const MAX_PAGES = 2000;
 const MAX_RESUME_PAGES = 40;
 const SCAN_PAGE_ROWS = 2000;
 
-/** Where a list goes on: at a row, which is found again by its key, so that writes in between shift nothing. */
+/** Where a list continues. The row is found again by its key, so that writes between two pages shift nothing. */
 export interface RowPosition extends PageStart {
   /** The stored table. */
   table: string;
@@ -47,7 +47,7 @@ export async function listRows(
   return { rows, next: null };
 }
 
-/** New rows can push the row on to a later page. If it is gone, all is given again: better twice than never. */
+/** Skips to the cursor's row, which new rows may have pushed to a later page. If it is gone, nothing is skipped. */
 async function* resumeAt(
   pages: AsyncGenerator<StoredPage>,
   isStart: (row: Row) => boolean,

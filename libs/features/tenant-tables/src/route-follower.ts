@@ -6,14 +6,14 @@ import { forgetReplica, readRoutes, REPLICA_TTL_SECONDS, reportReplica, type Rou
 import { place, type Placement, type TenantTable } from './tenant-table';
 
 const REFRESH_MS = 1000;
-/** Shorter than a report lives, with room for clocks that differ. */
+/** A route is trusted for less time than the replica's report lives, to allow for clocks that differ. */
 const LEASE_MS = (REPLICA_TTL_SECONDS - 5) * 1000;
 
 export interface Routing {
   epoch: number;
   writes: Placement[];
   reads: Placement;
-  /** Every placement in which a cursor may go on. */
+  /** Every placement in which a cursor may continue. */
   readable: Placement[];
 }
 
@@ -47,7 +47,7 @@ export class RouteFollower {
     void refresh();
   }
 
-  /** A route that may be acted on now. */
+  /** Returns a routing that is recent enough to act on. */
   async routing(name: string): Promise<Routing> {
     if (performance.now() >= this.leaseEndMs) await this.refresh();
     const routing = this.routings.get(name);
@@ -57,7 +57,7 @@ export class RouteFollower {
 
   async stop(): Promise<void> {
     clearInterval(this.timer);
-    // Only a courtesy that spares `repartition` a wait, so it is not tried while the store is away.
+    // Removing the report only saves `repartition` a wait, so it is skipped while the store is unreachable.
     if (performance.now() >= this.leaseEndMs) return;
     await this.refreshing?.catch(() => undefined);
     this.leaseEndMs = -Infinity;

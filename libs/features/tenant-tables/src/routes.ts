@@ -3,13 +3,13 @@ import type { Keying, TenantTable } from './tenant-table';
 
 /** Where a table's reads and writes go. Ingestion replicas follow it while they run. */
 export interface Route {
-  /** Rises with every change. */
+  /** This number rises with every change of the route. */
   epoch: number;
   current: Keying;
   /** While it is set, writes go to both. */
   next?: Keying;
   readsNext?: boolean;
-  /** The table before the last cut-over, which finishes lists that began there. */
+  /** The table in use before the last cut-over. A list that began there is finished there. */
   previous?: Keying;
 }
 

@@ -33,7 +33,7 @@ export interface Placement {
   table: TenantTable;
   stored: Table;
   derived: readonly DerivedColumn[];
-  /** Whether the declared partition key does not name a stored partition, so that an index has to. */
+  /** Whether the declared partition key differs from the stored one, so that reads need the partition index. */
   indexed: boolean;
   /** The part of the stored partition key that is cut from the table's time, if one is. */
   bucket?: DerivedColumn;
@@ -84,7 +84,7 @@ export function storedRow({ derived }: Placement, row: Row): Row {
   return stored;
 }
 
-/** Names the row's values in these columns. */
+/** Returns a text that identifies the row's values in these columns. */
 export function keyText(columns: readonly string[], row: Row): string {
   return JSON.stringify(columns.map((name) => (Buffer.isBuffer(row[name]) ? row[name].toString('base64') : row[name])));
 }

@@ -2,7 +2,7 @@ import { InputError } from '@tideline/commons';
 import type { Column, TableLayout } from './layout';
 import type { ColumnType, Row, Slice, Value, Write } from './tables';
 
-// What a call must satisfy. Both back ends go through these, so that they refuse the same things.
+// Both back ends run these checks on every call, so that they refuse the same things.
 
 export const MAX_TTL_SECONDS = 630_720_000;
 const DEFAULT_PAGE_ROWS = 1000;
@@ -75,7 +75,7 @@ export function checkVersion(version: number | undefined): void {
 export interface CheckedSlice {
   /** The clustering columns that `where` fixes. */
   fixed: Column[];
-  /** The column that has a bound, if any has. */
+  /** The clustering column that `from` and `to` apply to, if either is given. */
   bounded?: Column;
   from?: Value;
   to?: Value;

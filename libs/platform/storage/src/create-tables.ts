@@ -27,7 +27,7 @@ export function createTables({ env, tenant, dataDir, logger }: TablesOptions): T
   });
 }
 
-/** For work that needs CQL itself. It connects on first use. */
+/** Opens a session for work that needs to write its own CQL. It connects on first use. */
 export async function openSession(settings: CassandraSettings, logger: Logger): Promise<CassandraSession> {
   const { CassandraSession } = await import('./cassandra/session');
   return new CassandraSession(settings, logger);

@@ -54,7 +54,7 @@ function checkTable(table: Table): TableLayout {
   return { name: table.name, columns, partition, clustering, statics, regular };
 }
 
-/** The wanted columns that a stored table lacks. Throws if the table would have to change in any other way. */
+/** Returns the declared columns that a stored table lacks. Throws if the table would have to change in any other way. */
 export function columnsToAdd(layout: TableLayout, stored: readonly Column[]): Column[] {
   const isKey = ({ role }: Column): boolean => role === 'partition' || role === 'clustering';
   const describe = ({ name, type, role, descending }: Column): string =>

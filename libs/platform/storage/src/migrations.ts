@@ -2,7 +2,7 @@ import { InputError } from '@tideline/commons';
 import type { Table, Tables } from './tables';
 
 export interface Migration {
-  /** From 1, rising. */
+  /** Versions start at 1 and rise within a scope. */
   version: number;
   description: string;
   /** Must be safe to repeat: a crash can come between it and its record. */

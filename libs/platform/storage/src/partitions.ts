@@ -4,7 +4,7 @@ import type { Write } from './tables';
 
 type Branch = Map<unknown, Branch | Write[]>;
 
-/** Checks writes and groups them by partition, each group in the order given. Nested maps spare a key for each row. */
+/** Checks writes and groups them by partition, each group in the order given. Nested maps avoid building a key per row. */
 export function groupByPartition(layout: TableLayout, writes: readonly Write[]): Write[][] {
   const groups: Write[][] = [];
   const root: Branch = new Map();

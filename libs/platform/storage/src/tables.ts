@@ -33,11 +33,11 @@ export interface Slice {
 }
 
 export interface TableReadOptions extends Slice {
-  /** Against the stored order. */
+  /** Reads in the opposite of the stored order. */
   reverse?: boolean;
-  /** By default 1,000. */
+  /** The most rows in a page, by default 1,000. */
   limit?: number;
-  /** The `next` of the page before. */
+  /** Continues a read: pass the `next` of the previous page. */
   page?: string;
 }
 
@@ -59,7 +59,7 @@ export interface Tables {
   write(table: Table, writes: readonly Write[]): Promise<void>;
   /** A page holds `limit` rows unless it is the last, which may be empty. */
   read(table: Table, options: TableReadOptions): Promise<Page>;
-  /** The whole table, its partitions in no set order. A partition with static values alone is left out. */
+  /** Reads the whole table, with its partitions in no set order. A partition with static values alone is left out. */
   scan(table: Table, options: ScanOptions): Promise<Page>;
   /** Deletes the rows' values up to `version`, by default the clock. A later write at or below it is lost too. */
   remove(table: Table, slice: Slice, version?: number): Promise<void>;
@@ -68,7 +68,7 @@ export interface Tables {
   close(): Promise<void>;
 }
 
-/** Every row of a slice, a page at a time. */
+/** Yields every row of a slice, a page at a time. */
 export async function* readPages(tables: Tables, table: Table, options: TableReadOptions): AsyncGenerator<Row[]> {
   let page = options.page;
   do {

@@ -7,13 +7,13 @@ function writeInt64(bytes: Buffer, at: number, value: number): number {
   return bytes.writeUInt32BE(value >>> 0, at + 4);
 }
 
-/** No value takes more room than this. */
+/** Returns an upper bound on the serialised size of a value. */
 export function maxValueBytes(value: NonNullable<Value>): number {
   if (typeof value === 'string') return value.length * 3;
   return typeof value === 'object' ? value.length : 8;
 }
 
-/** Writes a checked value as CQL serialises it, and answers where it ends. */
+/** Writes a checked value as CQL serialises it, and returns the offset at which it ends. */
 export function writeValue(bytes: Buffer, at: number, type: ColumnType, value: NonNullable<Value>): number {
   if (typeof value === 'number') {
     if (type === 'double') return bytes.writeDoubleBE(value, at);

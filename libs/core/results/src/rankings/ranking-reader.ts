@@ -17,7 +17,7 @@ export function rankingRows(tables: Tables, { name, windowing, settings }: Pipel
   return new SeriesRows(tables, RANKINGS, { pipeline: name, stepMs: windowing.slideMs, keepMs: settings.retention });
 }
 
-/** Answers top-N by merging the partitions' rankings. It reads no more for a million keys than for ten thousand. */
+/** Finds the top N by merging the partitions' rankings. It reads no more for a million keys than for ten thousand. */
 export class RankingReader {
   private readonly rows: SeriesRows<Buffer>;
   private readonly windows: WindowStore;

@@ -82,7 +82,7 @@ export class RankingWriter {
   private async rebuild(endMs: number, offset: number): Promise<Ranking> {
     const ranking = new Ranking(offset);
     for await (const rows of readPages(this.tables, SCORES, { where: this.where(endMs), limit: 5000 })) {
-      // A revision matters only until its score is stored apart, and these are.
+      // A leader's revision is needed to write its score to the scores table, and these scores came from there.
       const leaders = rows.map((row) => ({ series: row.series as string, score: row.score as number, revision: 0 }));
       ranking.update(new Map(leaders.map((leader) => [leader.series, leader])));
     }

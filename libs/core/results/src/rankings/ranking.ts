@@ -2,7 +2,7 @@ import { ByteReader, ByteWriter, compareKeys } from '@tideline/windowing';
 
 const FORMAT = 1;
 export const MAX_TOP = 1000;
-/** More than is ever asked for, so that a few leaders can fall before the list must be made anew. */
+/** A ranking holds more leaders than a query can ask for, so that some can fall before it has to be rebuilt. */
 const CAPACITY = 1250;
 
 export interface Rank {
@@ -26,7 +26,7 @@ export function compareRanks(a: Rank, b: Rank): number {
  */
 export class Ranking {
   constructor(
-    /** The last offset of the results topic that it has had. */
+    /** The last offset of the results topic that this ranking includes. */
     public offset = -1,
     public leaders: Leader[] = [],
     private floor: Rank | null = null,
@@ -45,12 +45,12 @@ export class Ranking {
     return new Ranking(offset, leaders, floor);
   }
 
-  /** Whether so many leaders have fallen below the floor that it must be made anew from all scores. */
+  /** Whether so many leaders have fallen below the floor that it must be rebuilt from all scores. */
   get depleted(): boolean {
     return this.floor !== null && this.leaders.length < MAX_TOP;
   }
 
-  /** Takes the latest scores of some keys. Answers those scores that must be stored apart. */
+  /** Takes the latest scores of some keys. Returns the scores that must be written to the scores table. */
   update(changes: ReadonlyMap<string, Leader>): Leader[] {
     const { floor } = this;
     const leaders = this.leaders.filter(({ series }) => !changes.has(series));

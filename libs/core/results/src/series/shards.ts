@@ -1,6 +1,6 @@
 import { partitionOf } from '@tideline/messaging';
 
-/** Part of the stored format. A million keys then make partitions of about 40 MB. */
+/** The number of shards is part of the stored format. With it, a million keys make partitions of about 40 MB. */
 export const SHARDS = 256;
 
 /** The hash is the log's, so the keys of one topic partition share few shards, and are written in large batches. */

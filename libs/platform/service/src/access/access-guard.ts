@@ -9,7 +9,7 @@ import { IS_PUBLIC, type Scope } from './scopes';
 
 const BEARER = /^Bearer +(\S+) *$/i;
 
-/** Stands before every route of an API. */
+/** Checks the origin, the key and the rate limit of every request to an API. */
 export class AccessGuard implements CanActivate {
   private readonly keys: ApiKeys;
   private readonly limit: RateLimit;
@@ -25,7 +25,7 @@ export class AccessGuard implements CanActivate {
     if (Reflect.getMetadata(IS_PUBLIC, context.getHandler())) return true;
     if (this.keys.isEmpty) refuseForeignPages(headers, this.platform.env);
     else this.authorize(headers.authorization, method === 'GET' || method === 'HEAD' ? 'read' : 'write');
-    // Last, so that a stranger cannot use up the tenant's allowance.
+    // The rate limit is checked last, so that a stranger cannot use up the tenant's allowance.
     this.throttle();
     return true;
   }

@@ -32,7 +32,7 @@ export class ApiKeys {
     return this.known.length === 0;
   }
 
-  /** Empty for an unknown key. Compares with every key, so that the time taken says nothing about any. */
+  /** Returns no scopes for an unknown key. It compares with every key, so that its timing reveals nothing. */
   scopesOf(key: string): Scope[] {
     const digest = digestOf(key);
     return this.known.filter((entry) => timingSafeEqual(entry.digest, digest)).map(({ scope }) => scope);

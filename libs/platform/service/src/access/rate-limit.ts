@@ -15,7 +15,7 @@ export class RateLimit {
     this.tokens = this.burst;
   }
 
-  /** Zero if the request may go ahead, otherwise how long until one may. */
+  /** Returns zero if the request may go ahead, and otherwise the time to wait. */
   take(nowMs: number): number {
     this.tokens = Math.min(this.burst, this.tokens + (nowMs - this.filledAtMs) * this.perMs);
     this.filledAtMs = nowMs;

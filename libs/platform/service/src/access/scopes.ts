@@ -6,7 +6,7 @@ export type Scope = 'read' | 'write' | 'admin';
 
 export const IS_PUBLIC = Symbol('is public');
 
-/** For a route that holds none of the tenant's data, such as the console's files: no key, and not in OpenAPI. */
+/** Marks a route with no tenant data, such as the console's files. It needs no key and is left out of OpenAPI. */
 export function PublicRoute(): MethodDecorator {
   return (target, method, descriptor) => {
     SetMetadata(IS_PUBLIC, true)(target, method, descriptor);

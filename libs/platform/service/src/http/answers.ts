@@ -4,13 +4,13 @@ import { documentLater, openApiSchema } from './documentation';
 import { problemSchema } from './problem';
 
 export interface AnswerOptions {
-  /** By default 200, for a POST too. */
+  /** The status of a success. The default is 200, also for a POST. */
   status?: number;
-  /** By default `application/json`. */
+  /** The media type of the response, by default `application/json`. */
   mediaType?: string;
 }
 
-/** Sets a route's status, and documents what it does and answers. */
+/** Sets a route's status, and documents what it does and returns. */
 export function Answers(
   summary: string,
   schema: z.ZodType = z.unknown(),

@@ -8,7 +8,7 @@ import type { Platform } from '../service';
 import { observeRequests } from './observe-requests';
 import { ProblemFilter } from './problem-filter';
 
-/** A key of 1,024 bytes, each of them percent-encoded. */
+/** This leaves room for a key of 1,024 bytes, each of them percent-encoded. */
 const MAX_PARAMETER_LENGTH = 3 * 1024;
 const MAX_REQUEST_MS = 15 * 60_000;
 

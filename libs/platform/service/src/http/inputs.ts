@@ -1,4 +1,3 @@
-import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
@@ -6,19 +5,14 @@ import type { z } from 'zod';
 import { documentLater, openApiSchema } from './documentation';
 import { readJsonBody } from './json-body';
 import { HttpProblem } from './problem';
+import type { RequestBody } from './request-body';
+
+export type { RequestBody };
 
 const DEFAULT_JSON_LIMIT_BYTES = 8 * 1024 * 1024;
 const MAX_MISTAKES = 10;
 
-/** A body that nothing has read yet. */
-export interface RequestBody {
-  stream: Readable;
-  /** In lower case and without parameters; empty when the client named none. */
-  mediaType: string;
-  headers: IncomingHttpHeaders;
-}
-
-/** The query string, checked. Every value arrives as text, so numbers need `z.coerce`. */
+/** Injects the validated query string. Every value arrives as text, so numbers need `z.coerce`. */
 export function ValidQuery(schema: z.ZodType): ParameterDecorator {
   return input(
     (request) => validate(schema, request.query),
@@ -26,7 +20,7 @@ export function ValidQuery(schema: z.ZodType): ParameterDecorator {
   );
 }
 
-/** The path's parameters, decoded and checked. */
+/** Injects the path's parameters, decoded and validated. */
 export function ValidParams(schema: z.ZodType): ParameterDecorator {
   return input(
     (request) => validate(schema, request.params),
@@ -34,7 +28,7 @@ export function ValidParams(schema: z.ZodType): ParameterDecorator {
   );
 }
 
-/** A JSON body, plain or gzipped, checked. Its content type is ignored, since `curl -d` calls everything a form. */
+/** Injects a validated JSON body, plain or gzipped. The content type is ignored, since `curl -d` always says form. */
 export function ValidBody(schema: z.ZodType, limitBytes = DEFAULT_JSON_LIMIT_BYTES): ParameterDecorator {
   return input(
     async (request) => validate(schema, await readJsonBody(bodyOf(request), limitBytes)),
@@ -42,7 +36,7 @@ export function ValidBody(schema: z.ZodType, limitBytes = DEFAULT_JSON_LIMIT_BYT
   );
 }
 
-/** The `RequestBody`, of any type and size: the route bounds it. `mediaTypes` are only for the documentation. */
+/** Injects the unread `RequestBody`, whose size the route must limit. `mediaTypes` are only for the documentation. */
 export function StreamBody(...mediaTypes: string[]): ParameterDecorator {
   return input(bodyOf, ({ ApiBody, ApiConsumes }) => [ApiConsumes(...mediaTypes), ApiBody({ schema: {} })]);
 }

@@ -1,10 +1,10 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { InputError, messageOf } from '@tideline/commons';
-import type { RequestBody } from './inputs';
 import { HttpProblem } from './problem';
+import type { RequestBody } from './request-body';
 
-/** Undefined for an empty body. The limit holds both as sent and once unpacked. */
+/** Returns undefined for an empty body. The limit applies both before and after decompression. */
 export async function readJsonBody({ stream, headers }: RequestBody, limitBytes: number): Promise<unknown> {
   const encoding = headers['content-encoding']?.toLowerCase() ?? 'identity';
   if (encoding !== 'identity' && encoding !== 'gzip') {

@@ -34,7 +34,7 @@ export function listQuery<Position>(
   };
 }
 
-/** A page. `next` is where the following one starts, as any JSON value; null or undefined on the last. */
+/** Builds a page. `next` is any JSON value that says where the next page starts, or null on the last page. */
 export function list<Item>(items: Item[], next?: unknown): List<Item> {
   const isLast = next === null || next === undefined;
   return { items, nextCursor: isLast ? null : Buffer.from(JSON.stringify(next)).toString('base64url') };

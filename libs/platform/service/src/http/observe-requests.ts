@@ -13,7 +13,7 @@ export function observeRequests(fastify: FastifyInstance, api: string): void {
 
   fastify.addHook('onRequest', (request, reply, next) => {
     const startedMs = performance.now();
-    // The route's pattern, never the path: a client must not be able to make new series.
+    // The label is the route's pattern and never the path, so that a client cannot create new metric series.
     const route = request.routeOptions.url ?? 'unknown';
     const { method } = request;
     const parent = propagation.extract(context.active(), request.headers);

@@ -3,7 +3,7 @@ import type { Logger } from '@tideline/commons';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { problemDocument, toProblem } from './problem';
 
-/** Answers every error as a problem document. */
+/** Turns every error into a problem document. */
 @Catch()
 export class ProblemFilter implements ExceptionFilter {
   constructor(private readonly logger: Logger) {}
@@ -19,7 +19,7 @@ export class ProblemFilter implements ExceptionFilter {
       this.logger.error({ err: error, method: request.method, route: request.routeOptions.url }, 'a request failed');
     }
     if (reply.raw.headersSent) {
-      // Too late for a status. A cut connection keeps the client from taking half an answer for the whole.
+      // The status has been sent. Cutting the connection keeps the client from taking half a response for the whole.
       reply.raw.destroy();
       return;
     }

@@ -8,7 +8,7 @@ export interface ProblemOptions {
   members?: Record<string, unknown>;
 }
 
-/** A refusal that only HTTP has a word for. Domain code throws the errors of `@tideline/commons` instead. */
+/** An error with a status that only HTTP needs, such as 413. Domain code throws the errors of `@tideline/commons` instead. */
 export class HttpProblem extends Error {
   override readonly name = 'HttpProblem';
 
@@ -29,10 +29,10 @@ export const problemSchema = z.looseObject({
   instance: z.string().describe('The path that was asked for.'),
 });
 
-/** What to answer for an error. The message of an unexpected one is for the log, and stays out of the answer. */
+/** Chooses the response for an error. The message of an unexpected error goes only to the log. */
 export function toProblem(error: unknown): HttpProblem {
   if (error instanceof HttpProblem) return error;
-  // A producer drops what is answered 400, and sends again what is answered 503.
+  // A refused login to a server is a 503 too, because producers resend after a 503 but drop their data after a 400.
   if (error instanceof UnavailableError || error instanceof AccessError) {
     return new HttpProblem(503, error.message, { headers: { 'retry-after': '1' } });
   }

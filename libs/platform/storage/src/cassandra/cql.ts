@@ -1,4 +1,4 @@
-/** Any name as a CQL identifier, with its letter case kept. */
+/** Quotes a name as a CQL identifier, which keeps its letter case. */
 export function quoteName(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
@@ -36,7 +36,7 @@ export function createTableCql(target: string, columns: readonly CqlColumn[], op
   return `CREATE TABLE IF NOT EXISTS ${target} (${columns.map(columnDefinition).join(', ')}, PRIMARY KEY (${key}))${tail}`;
 }
 
-/** Another process may be adding the same columns. */
+/** The statement uses IF NOT EXISTS, because another process may be adding the same columns. */
 export function addColumnsCql(target: string, columns: readonly NewColumn[]): string {
   return `ALTER TABLE ${target} ADD IF NOT EXISTS (${columns.map(columnDefinition).join(', ')})`;
 }

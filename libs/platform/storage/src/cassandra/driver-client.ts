@@ -6,8 +6,8 @@ import type { PackedRows } from './packed-rows';
 import { RAW_ALIAS } from './raw-page';
 import type { CassandraSettings } from './settings';
 
-// All that leans on the driver's internals is in this file. Its version is pinned, and the tests on Cassandra fail
-// without any of it.
+// Everything that depends on the driver's internals is in this file. The driver's version is pinned, and the tests on
+// Cassandra fail if any of these patches stops working.
 
 interface BatchItem {
   params: unknown[];
@@ -36,7 +36,7 @@ export interface UnparsedRows {
 }
 
 // The driver has no way to leave rows undecoded, and its decoding loses values (an empty `int` becomes null). Queries
-// without the alias are parsed as ever.
+// without the alias are parsed as usual.
 const { parseRows } = Parser.prototype;
 Parser.prototype.parseRows = function (frame: ResultFrame, reader: { buf: Buffer; offset: number }): void {
   const { header, flagsInfo: flags, meta } = frame;
@@ -80,7 +80,7 @@ export class DriverClient extends Client {
     this.policy = policy;
   }
 
-  /** Known once connected. */
+  /** The name of the local data centre, which is empty until the client has connected. */
   get dataCenter(): string {
     return this.policy.localDc ?? '';
   }

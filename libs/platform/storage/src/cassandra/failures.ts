@@ -16,7 +16,7 @@ const PASSING = new Set<number>([
 const WRONG_LOGIN = /password are incorrect|provider not set|not permitted to log in/i;
 const MISSING_SCHEMA = /^(table|keyspace) \S+ does not exist|^unconfigured table|Unknown CF /i;
 
-/** Sorts the driver's errors into those that may pass, which become `UnavailableError`, and those that will not. */
+/** Translates an error of the driver. A temporary failure becomes an `UnavailableError`, which callers retry. */
 export function explainFailure(error: unknown, server: string): unknown {
   if (error instanceof InputError) return error;
   const reasons: unknown[] = error instanceof errors.NoHostAvailableError ? Object.values(error.innerErrors ?? {}) : [];

@@ -59,7 +59,7 @@ export class PackedRows {
     this.end = end;
   }
 
-  /** A cell that was read. A null one leaves the column as it is. */
+  /** Adds a cell of a page that was read. A null one leaves the column as it is. */
   addCell(page: RawPage, row: number, column: number): void {
     if (page.isNull(row, column)) return this.add('blob', undefined);
     const [start, end] = [page.start(row, column) - 4, page.end(row, column)];

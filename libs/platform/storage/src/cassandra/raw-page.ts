@@ -11,7 +11,7 @@ export class RawPage {
   constructor(
     readonly bytes: Buffer,
     private readonly columnCount: number,
-    /** Where the query goes on, if it does. */
+    /** The paging state of the next page, if there is one. */
     readonly pageState: string | undefined,
     /** When the page was asked for, on the clock of `performance.now`. Times to live have been running since. */
     readonly askedAtMs: number,
@@ -48,7 +48,7 @@ export class RawPage {
     return this.bytes.toString('latin1', this.start(row, first) - 4, this.end(row, first + count - 1));
   }
 
-  /** Whether `count` cells from there equal as many from the other place. Null differs from empty. */
+  /** Compares `count` consecutive cells of this page with those of another. Null differs from empty. */
   same(row: number, column: number, other: RawPage, otherRow: number, otherColumn: number, count = 1): boolean {
     const end = this.end(row, column + count - 1);
     let at = this.start(row, column) - 4;

@@ -13,7 +13,7 @@ const ROLES: Record<string, CqlColumn['role']> = {
   regular: 'regular',
 };
 
-/** A table's columns, keys first and in their order. None if there is no such table. */
+/** Returns a table's columns, with the keys first and in order. The list is empty if there is no such table. */
 export async function readColumns(session: CassandraSession, keyspace: string, table: string): Promise<CqlColumn[]> {
   const rows = await session.readSystem(
     `SELECT column_name, type, kind, position, clustering_order FROM system_schema.columns
@@ -37,7 +37,7 @@ export async function readColumns(session: CassandraSession, keyspace: string, t
 async function untilUsable(session: CassandraSession, target: string, columns: readonly CqlColumn[]): Promise<void> {
   const key = quoteNames(columns.filter(({ role }) => role === 'partition'));
   const probe = (): Promise<unknown> => session.readSystem(`SELECT ${key} FROM ${target} WHERE token(${key}) = 0`);
-  // Any other failure is left for the table's user to meet, who may need only to write.
+  // Other failures are ignored here: the caller may have, and need, only the right to write.
   await retry(probe, { ...CREATION_WAIT, retryable: (error) => error instanceof MissingTableError }).catch(() => null);
 }
 
@@ -69,7 +69,7 @@ export async function ensureTable(session: CassandraSession, keyspace: string, l
     await ensureKeyspace(session, keyspace);
     return session.changeSchema(createTableCql(target, layout.columns));
   }
-  // A stored type that the port lacks equals none that is wanted, which is all that the comparison asks.
+  // The cast is safe: a CQL type that `Tables` does not support simply differs from every declared type.
   const missing = columnsToAdd(layout, stored as Column[]);
   if (missing.length === 0) return;
   await session.changeSchema(addColumnsCql(target, missing));

@@ -6,7 +6,7 @@ import type { PackedRows } from './packed-rows';
 import { RawPage } from './raw-page';
 import type { CassandraSettings } from './settings';
 
-/** A failed connection answers for this long, so that a flood of calls is not a flood of connections. */
+/** After a failed attempt to connect, calls get the same error for this long instead of each trying again. */
 const RECONNECT_AFTER_MS = 250;
 const SCHEMA_TIMEOUT_MS = 60_000;
 
@@ -62,7 +62,7 @@ export class CassandraSession {
     return this.use(({ metadata }) => BigInt(String(metadata.newToken(parts.length === 1 ? parts[0] : framed))));
   }
 
-  /** Reads one of the node's own tables, which every role may. */
+  /** Reads one of the node's own tables, which every role is allowed to do. */
   async readSystem(cql: string, values: unknown[] = [], readTimeout?: number): Promise<types.Row[]> {
     return (await this.execute(cql, values, { consistency: types.consistencies.localOne, readTimeout })).rows;
   }

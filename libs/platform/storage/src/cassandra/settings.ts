@@ -9,7 +9,7 @@ const DEFAULT_PORT = 9042;
 
 export interface CassandraSettings {
   contactPoints: string[];
-  /** That of the first contact point. The driver learns the other nodes' addresses, but not their ports. */
+  /** The port of the first contact point. The driver learns the other nodes' addresses, but not their ports. */
   port: number;
   localDataCenter?: string;
   consistency: number;
@@ -25,7 +25,7 @@ export function parseConsistency(text: string, setting: string): number {
   throw new InputError(`${setting}: expected one of ${Object.keys(CONSISTENCIES).join(', ')}, not "${text}"`);
 }
 
-/** Null when the environment names no Cassandra. A variable that is empty counts as unset. */
+/** Returns null when the environment names no Cassandra. A variable that is empty counts as unset. */
 export function cassandraSettings(env: NodeJS.ProcessEnv): CassandraSettings | null {
   if (!env.CASSANDRA_CONTACT_POINTS?.trim()) return null;
   const contactPoints = env.CASSANDRA_CONTACT_POINTS.split(/[\s,]+/).filter(Boolean);
