@@ -11,3 +11,9 @@ export class MissingTableError extends UnavailableError {
 export class InvalidStatementError extends Error {
   override readonly name = 'InvalidStatementError';
 }
+
+/** Cassandra's replicas gave up on a read, as they do when it passes over too many tombstones. */
+export class ReadRefusedError extends UnavailableError {}
+
+/** A time to live ends after the last date that Cassandra can store. */
+export class ExpiryTooLateError extends UnavailableError {}

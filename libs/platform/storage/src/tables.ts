@@ -39,7 +39,11 @@ export interface TableReadOptions extends Slice {
   limit?: number;
   /** Continues a read: pass the `next` of the previous page. */
   page?: string;
+  /** Adds to each row, as `SECONDS_LEFT`, the time to live that this column's value has left, or null if it has none. */
+  ttlOf?: string;
 }
+
+export const SECONDS_LEFT = 'tl_seconds_left';
 
 export type ScanOptions = Pick<TableReadOptions, 'limit' | 'page'>;
 

@@ -1,6 +1,6 @@
 import { errors, types } from 'cassandra-driver';
 import { AccessError, InputError, messageOf, UnavailableError } from '@tideline/commons';
-import { InvalidStatementError, MissingTableError } from '../errors';
+import { ExpiryTooLateError, InvalidStatementError, MissingTableError, ReadRefusedError } from '../errors';
 
 const codes = types.responseErrorCodes;
 const PASSING = new Set<number>([
@@ -10,11 +10,11 @@ const PASSING = new Set<number>([
   codes.writeTimeout,
   codes.readTimeout,
   codes.writeFailure,
-  codes.readFailure,
 ]);
 /** A login also fails, with the same code, while the nodes that hold the roles are away. */
 const WRONG_LOGIN = /password are incorrect|provider not set|not permitted to log in/i;
 const MISSING_SCHEMA = /^(table|keyspace) \S+ does not exist|^unconfigured table|Unknown CF /i;
+const EXPIRY_TOO_LATE = /exceeds maximum supported expiration date/;
 
 /** Translates an error of the driver. A temporary failure becomes an `UnavailableError`, which callers retry. */
 export function explainFailure(error: unknown, server: string): unknown {
@@ -26,6 +26,16 @@ export function explainFailure(error: unknown, server: string): unknown {
   if (refusal) {
     const advice = 'check CASSANDRA_USERNAME and CASSANDRA_PASSWORD';
     return new AccessError(`${server} refused the login (${messageOf(refusal)}): ${advice}`, { cause: error });
+  }
+  if (error instanceof errors.ResponseError && error.code === codes.readFailure) {
+    const cause = 'which usually means that it passed over more expired or deleted rows than the server allows';
+    const advice = "the server's log names the table; run `nodetool compact` on it, or narrow the query";
+    return new ReadRefusedError(`${server} gave up on a read, ${cause} (${error.message}): ${advice}`, { cause: error });
+  }
+  if (error instanceof errors.ResponseError && EXPIRY_TOO_LATE.test(error.message)) {
+    const cause = 'cannot store a row that expires after 19 January 2038';
+    const advice = 'shorten or remove the `ttl`, or run Cassandra 5 with `storage_compatibility_mode: NONE`';
+    return new ExpiryTooLateError(`${server} ${cause}: ${advice}`, { cause: error });
   }
   if (error instanceof errors.ResponseError && !PASSING.has(error.code)) {
     const isOfStatement = error.code === codes.invalid || error.code === codes.functionFailure;
