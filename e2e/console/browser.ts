@@ -5,7 +5,7 @@ export const BROWSER_NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 export const PHONE = { viewport: { width: 375, height: 740 }, hasTouch: true };
 
 const PATIENCE_MS = 60_000;
-/** Chromium otherwise calls its vendor's hosts at every start. */
+/** Without these flags, Chromium calls its vendor's hosts at every start. */
 const OFFLINE_FLAGS = [
   '--disable-background-networking',
   '--disable-component-update',
@@ -15,7 +15,7 @@ const OFFLINE_FLAGS = [
   '--no-first-run',
 ];
 
-/** A browser on one console, which notes everything that should never happen in it. */
+/** Drives a browser on one console, and records everything that should never happen in it. */
 export class Visitor {
   private readonly faults: string[] = [];
 
@@ -50,7 +50,7 @@ export class Visitor {
     return page;
   }
 
-  /** Closes every page, and answers what went wrong in them. */
+  /** Closes every page, and returns what went wrong in them. */
   async leave(): Promise<string[]> {
     await Promise.all(this.browser.contexts().map((context) => context.close()));
     return this.faults.splice(0);
@@ -61,7 +61,7 @@ export class Visitor {
   }
 }
 
-/** What axe finds against WCAG 2.1 AA, and a page that is wider than the screen. */
+/** Returns what axe finds against WCAG 2.1 AA, and reports a page that is wider than the screen. */
 export async function flawsOf(page: Page): Promise<string[]> {
   await page.evaluate(axe.source);
   return page.evaluate(async () => {

@@ -17,7 +17,7 @@ const readings = Array.from({ length: 240 }).flatMap((_, step) =>
   })),
 );
 
-/** Each is 1 mile in 8 minutes for $10. */
+/** Each trip covers 1 mile in 8 minutes for $10. */
 const trips = Array.from({ length: 60 }, (_, minute) => ({
   tpep_pickup_datetime: new Date(START_MS + (minute - 8) * MINUTE_MS).toISOString(),
   tpep_dropoff_datetime: new Date(START_MS + minute * MINUTE_MS).toISOString(),

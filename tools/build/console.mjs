@@ -23,7 +23,7 @@ export async function buildConsole(root, outdir) {
   await writeFile(join(outdir, 'licenses.txt'), await licencesOf(root, metafile));
 }
 
-/** Their licences ask that the notices travel with the bundled code. */
+/** Collects the licence notices of the bundled packages, which must be distributed with their code. */
 async function licencesOf(root, { outputs }) {
   const inputs = Object.values(outputs).flatMap((output) => Object.keys(output.inputs));
   const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));

@@ -51,7 +51,7 @@ async function helmWithHook(tenant: string, args: string[], values: object): Pro
   return helm;
 }
 
-/** Pod Security only warns about a workload. It is a pod that it refuses. */
+/** Pod Security only warns about a workload and refuses only pods, so the pods themselves are submitted. */
 function submitPod(namespace: string, workload: Manifest, change: object = {}): Promise<Manifest> {
   const { metadata, spec } = podOf(workload)!;
   const pod = { metadata: { ...metadata, name: 'trial' }, spec: { ...spec, ...change } };

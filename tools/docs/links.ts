@@ -10,7 +10,10 @@ interface Page {
   anchors: Set<string>;
 }
 
-/** A line for each relative link or image, in the pages at these paths under `root`, whose file or anchor is missing. */
+/**
+ * Returns a line for each relative link or image whose file or anchor is missing, in the pages at these paths under
+ * `root`.
+ */
 export function brokenLinks(root: string, paths: readonly string[]): string[] {
   return paths.flatMap((path) =>
     readPage(join(root, path))

@@ -72,6 +72,6 @@ function checkDependencies(modules: string): void {
     [],
     'tools were installed',
   );
-  // Scarf, which @nestjs/swagger brings, stays silent when any package on the way to it says so.
+  // Scarf, which @nestjs/swagger depends on, reports no installs if any package on the way to it opts out.
   assert.equal(scarfSettings?.enabled, false, 'installs would be reported to Scarf');
 }

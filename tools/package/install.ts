@@ -6,7 +6,7 @@ import { pathToFileURL } from 'node:url';
 export const CHECKOUT = resolve(__dirname, '../..');
 const NPM_TIMEOUT_MS = 15 * 60_000;
 
-/** Without the checkout's own settings, which `npm run` puts there, and with install reports off whatever happens. */
+/** The environment lacks the checkout's own settings, which `npm run` adds, and always turns install reports off. */
 export const USER_ENV: NodeJS.ProcessEnv = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(

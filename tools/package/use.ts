@@ -13,7 +13,7 @@ packed,2026-01-05T10:00:20Z,30
 packed,2026-01-05T10:00:30Z,high
 `;
 
-/** The link that npm made, so that its first line and its mode count too. */
+/** The command is run through the link that npm made, so that its first line and its file mode are tested too. */
 const binOf = (project: string): string => join(project, 'node_modules/.bin/tideline');
 
 export function checkRun(project: string): void {

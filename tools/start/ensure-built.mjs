@@ -30,7 +30,7 @@ export function ensureBuilt() {
   return bin;
 }
 
-/** The latest change at or under a path; 0 if there is nothing. */
+/** Returns the time of the latest change at or under a path, or 0 if there is nothing. */
 function changedAtMs(path) {
   const absolute = resolve(root, path);
   const stats = statSync(absolute, { throwIfNoEntry: false });

@@ -5,6 +5,6 @@ import { stopWithParent } from './follow-parent.mjs';
 
 stopWithParent();
 const bin = ensureBuilt();
-// In this very process, so that signals and the exit code need no passing on.
+// The command runs in this process, so that signals and the exit code need not be passed on.
 process.argv.splice(1, 1, bin, 'up', '--demo');
 await import(pathToFileURL(bin).href);

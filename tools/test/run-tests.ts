@@ -13,7 +13,10 @@ function missingExtras(): string[] {
   ];
 }
 
-/** Uses the servers that are up, and adds those that it starts to `started`. Returns why any cannot be had. */
+/**
+ * Uses the servers that are up, and adds those that it starts to `started`. Returns a reason for each that failed to
+ * start.
+ */
 async function startServers(started: LocalServer[]): Promise<string[]> {
   if (!hasServers) return ['TIDELINE_SKIP_SERVERS is set'];
   const problems = [localKafka, localCassandra].map(async (server) => {

@@ -2,7 +2,10 @@ import { useMemo } from 'react';
 import { queryString, type Query } from './api/query-string';
 import { Store, useStore } from './store';
 
-/** The whole view. It lies in the fragment, so the server needs no routes for it and its logs see no keys. */
+/**
+ * Describes the whole view. It is kept in the URL's fragment, so the server needs no routes for it and never logs a
+ * series' key.
+ */
 export interface PageRoute {
   page: string;
   /** What the page is about, such as a pipeline's name. */
@@ -22,20 +25,20 @@ export function linkTo(path: string, query: Query = {}): string {
   return `#/${path}${queryString(query)}`;
 }
 
-/** The present view with some parameters changed; null removes one. */
+/** Returns a link to the present view with some parameters changed. Null removes a parameter. */
 export function linkWith(changes: Query): string {
   const { page, subject, params } = parseRoute(fragment.get());
   return linkTo(subject === undefined ? page : `${page}/${subject}`, { ...Object.fromEntries(params), ...changes });
 }
 
-/** With `replace`, the Back button skips the view that is left. */
+/** Goes to a view. With `replace`, the Back button skips the present one. */
 export function go(link: string, { replace = false } = {}): void {
   if (link === location.hash) return;
   history[replace ? 'replaceState' : 'pushState'](null, '', link);
   fragment.set(location.hash);
 }
 
-/** A parameter that holds a time, or undefined if it does not. */
+/** Returns the time in a parameter, or undefined if it holds none. */
 export function timeParam(params: URLSearchParams, name: string): number | undefined {
   const timeMs = Date.parse(params.get(name) ?? '');
   return Number.isNaN(timeMs) ? undefined : timeMs;

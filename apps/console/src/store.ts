@@ -23,7 +23,9 @@ export function useStore<T>(store: Store<T>): T {
   return useSyncExternalStore(store.subscribe, store.get);
 }
 
-/** A text that the browser keeps. Where storage is forbidden, it lasts until the page is left. */
+/**
+ * Returns a store for a text that the browser keeps. Where storage is forbidden, the text lasts until the page is left.
+ */
 export function keptStore(storage: 'localStorage' | 'sessionStorage', name: string): Store<string | null> {
   const store = new Store<string | null>(null);
   try {

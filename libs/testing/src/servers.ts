@@ -39,7 +39,7 @@ export function referencePath(...parts: string[]): string {
   return resolve(process.env.TIDELINE_REFERENCE_DIR ?? '', ...parts);
 }
 
-/** The path of the first of these programs that is on the PATH. */
+/** Returns the path of the first of these programs that is on the PATH. */
 export function findProgram(...names: string[]): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter);
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
@@ -67,7 +67,10 @@ export async function eventually<T>(
   }
 }
 
-/** Call it at the top of a spec or in a `describe`. It returns a maker of empty folders, removed after the suite. */
+/**
+ * Returns a function that makes empty folders, which are removed after the suite. Call this at the top of a spec or in
+ * a `describe`.
+ */
 export function temporaryFolders(): () => string {
   const folders: string[] = [];
   jestGlobals.afterAll(() => {

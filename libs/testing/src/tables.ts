@@ -19,7 +19,7 @@ export interface TestTables {
   dispose(): Promise<void>;
 }
 
-/** Empty tables of a new tenant. */
+/** Opens the empty tables of a new tenant. */
 export function openTestTables(backEnd: 'embedded' | 'cassandra', tenant = uniqueTenant()): TestTables {
   const dataDir = mkdtempSync(join(tmpdir(), 'tideline-'));
   const tables = createTables({ env: backEnd === 'cassandra' ? serverEnv : {}, tenant, dataDir, logger: silentLogger });
@@ -34,7 +34,7 @@ export function openTestTables(backEnd: 'embedded' | 'cassandra', tenant = uniqu
   };
 }
 
-/** For CQL of a test's own. The caller closes it. */
+/** Opens a session in which a test can run its own CQL. The caller closes it. */
 export function openTestSession(env: NodeJS.ProcessEnv = serverEnv): Promise<CassandraSession> {
   const settings = cassandraSettings(env);
   if (!settings) throw new Error('CASSANDRA_CONTACT_POINTS is not set');
@@ -69,7 +69,7 @@ export class TestKeyspace {
     return keyspace;
   }
 
-  /** Runs statements in which `ks` stands for the keyspace, and answers the last one's rows. */
+  /** Runs statements in which `ks` stands for the keyspace, and returns the last one's rows. */
   async run(...statements: string[]): Promise<Record<string, unknown>[]> {
     let rows: Record<string, unknown>[] = [];
     for (const statement of statements) {

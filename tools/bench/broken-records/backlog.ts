@@ -12,7 +12,7 @@ interface Reading {
   cpuUsage: number;
 }
 
-/** Taken in equal shares. Their values vary, as those of real faults do. */
+/** Broken records get these flaws in equal shares. Their values vary, as those of real faults do. */
 const FLAWS: ((reading: Reading, chance: number) => string)[] = [
   (reading, chance) => JSON.stringify(reading).slice(0, 10 + Math.floor(chance * 50)),
   (reading) => `${reading.deviceId},${reading.timestamp},${reading.cpuUsage}`,
@@ -23,7 +23,10 @@ const FLAWS: ((reading: Reading, chance: number) => string)[] = [
   (reading) => JSON.stringify({ ...reading, timestamp: reading.timestamp * 10 }),
 ];
 
-/** Appends `records` readings of the `cpu` pipeline, one a second from each device. Answers the broken ones' tally. */
+/**
+ * Appends `records` readings of the `cpu` pipeline, one a second from each device. Returns the tally of the broken
+ * ones.
+ */
 export async function appendBacklog(log: Log, topic: string, records: number, brokenShare: number): Promise<Tally> {
   const random = seededRandom(1);
   const broken = new Tally();

@@ -38,7 +38,7 @@ const SHAPES: { name: string; pipeline?: string; broken?: true; record(i: number
   { name: 'taxi trip', pipeline: 'taxi', record: () => trips.next().value.json },
 ];
 
-/** The quickest round, since a busy machine only ever adds time. */
+/** Returns the time for each record in the quickest round, since a busy machine only ever adds time. */
 function nsEach(count: number, handle: (i: number) => unknown): number {
   let bestMs = Infinity;
   for (let round = 0; round < ROUNDS; round++) {

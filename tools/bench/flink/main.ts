@@ -25,7 +25,7 @@ benchmark(({ scale, runs, includes }) =>
         .filter(includes)
         .map((name) => [name, [] as Figures[]]),
     );
-    // The workers take turns, so that a slow minute of the machine's falls on all alike.
+    // The workers take turns, so that a slow minute on the machine affects all of them alike.
     for (let run = 1; run <= runs; run++) {
       for (const [name, all] of measured) {
         all.push(await WORKERS[name](input));

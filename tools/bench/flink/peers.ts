@@ -47,7 +47,7 @@ export async function runFlink(input: Input, form: 'plain' | 'tuned', parallelis
   return less(usage, startUp.usage);
 }
 
-/** It ends only once it has parsed every event. */
+/** Runs the consumer that only parses. It ends once it has parsed every event, so it needs no further check. */
 export async function runParseOnly({ topic, emptyTopic, prefix, workload }: Input): Promise<Usage> {
   const runOn = (name: string, events: number): Promise<Usage> =>
     runToEnd(process.execPath, [

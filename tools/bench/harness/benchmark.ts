@@ -54,19 +54,19 @@ export function note(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
-/** One run after another. */
+/** Calls `run` this many times, one after another. */
 export async function repeat<T>(runs: number, run: () => Promise<T>): Promise<T[]> {
   const all: T[] = [];
   while (all.length < runs) all.push(await run());
   return all;
 }
 
-/** Nearest rank. */
+/** Returns the percentile by the nearest-rank method. */
 export function percentile(values: readonly number[], percent: number): number {
   return Float64Array.from(values).sort()[Math.max(0, Math.ceil((values.length * percent) / 100) - 1)];
 }
 
-/** Each figure's own median over the runs. */
+/** Returns the median over the runs, taken for each figure separately. */
 export function medians<T extends Record<keyof T, number>>(runs: readonly T[]): T {
   const names = Object.keys(runs[0]) as (keyof T)[];
   return Object.fromEntries(

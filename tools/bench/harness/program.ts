@@ -10,13 +10,16 @@ export type ProgramUsage = Record<'seconds' | 'cpuSeconds' | 'peakMb', number>;
 
 export interface ProgramOptions {
   env?: NodeJS.ProcessEnv;
-  /** Where its standard output goes; by default nowhere. */
+  /** The file for the program's standard output, which is discarded by default. */
   outputPath?: string;
-  /** What its standard error must contain. */
+  /** A text that the program's standard error must contain. */
   mustSay?: string;
 }
 
-/** Runs a program to its end, start-up and every thread included. No other child of this process may end meanwhile. */
+/**
+ * Runs a program to its end, and measures it with its start-up and all its threads. No other child of this process may
+ * end meanwhile.
+ */
 export async function measureProgram(
   program: string,
   args: string[],

@@ -8,7 +8,7 @@ import { cpuEvents } from '../run-memory/inputs';
 import { load, type Rates } from './load';
 
 const DISTINCT_BODIES = 50;
-/** Events a request. The larger is what `tideline send` posts. */
+/** The numbers of events in a request. The larger is what `tideline send` posts. */
 const BATCH_SIZES = [1000, 5000];
 const EVENTS_PER_RUN = 3e6;
 

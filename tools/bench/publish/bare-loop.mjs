@@ -1,4 +1,4 @@
-// The peer: the SDK alone, with items of the same shape. It makes no records and writes no files.
+// The baseline for `publish`: the SDK alone, with items of the same shape. It makes no records and writes no files.
 import { BatchWriteItemCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
 
 const [count, concurrency] = process.argv.slice(2).map(Number);

@@ -20,7 +20,7 @@ async function publish(count: number, size: number): Promise<ProgramUsage> {
   return usage;
 }
 
-/** Start-up is included on both sides. The runs take turns, so that a change in the machine's load meets them all. */
+/** Start-up is included on both sides. The runs take turns, so that a change in the machine's load affects them all. */
 async function speed({ scale, runs }: BenchOptions): Promise<Report[string]> {
   const count = Math.ceil(300_000 * scale);
   const rounds = await repeat(runs, async () => {

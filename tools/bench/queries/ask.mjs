@@ -1,4 +1,5 @@
-// Times `top` and `windows`, one request after another. A process of its own, so that making events delays no answer.
+// Times `top` and `windows`, one request after another. It is a process of its own, so that making events delays no
+// request.
 import { once } from 'node:events';
 import { Agent, get } from 'node:http';
 import { json } from 'node:stream/consumers';
@@ -6,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 const WARM_UP_ROUNDS = 2000;
 const PAUSE_MS = 20;
-/** A prime, so that the devices all take turns. */
+/** The stride is a prime, so that every device gets its turn. */
 const STRIDE = 7919;
 
 const [url, devices, seconds] = process.argv.slice(2);
@@ -26,7 +27,7 @@ async function round() {
   return {
     top: await time('/metrics/top/10'),
     windows: await time(`/metrics/devices/device-${device}`),
-    // It reads no store, and so shows what the machine alone adds.
+    // This route reads no store, and so shows the time that the machine alone adds.
     fields: await time('/v1/pipelines/cpu/fields', 3),
   };
 }

@@ -12,7 +12,7 @@ const PATIENCE = { timeoutMs: 900_000, intervalMs: 100 };
 
 type Row = Record<string, Cell>;
 
-/** Over all its partitions. */
+/** Returns a metric of the process, summed over its partitions. */
 async function metricOf(process: TidelineProcess, name: string): Promise<number> {
   const text = await (await fetch(`${await process.url('ops')}/metrics`)).text();
   return [...text.matchAll(new RegExp(`^${name}\\{.*\\} (\\S+)$`, 'gm'))].reduce(
@@ -21,7 +21,10 @@ async function metricOf(process: TidelineProcess, name: string): Promise<number>
   );
 }
 
-/** Until the process is ready, with this many keys open. It is also the check that the state came back whole. */
+/**
+ * Measures the time until the process is ready with this many keys open, which also checks that the whole state came
+ * back.
+ */
 function holding(process: TidelineProcess, keys: (open: number) => boolean): Promise<void> {
   return eventually(async () => {
     const open = await metricOf(await process.ready(), 'tideline_open_series');
@@ -29,7 +32,7 @@ function holding(process: TidelineProcess, keys: (open: number) => boolean): Pro
   }, PATIENCE);
 }
 
-/** Runs one replica over the whole backlog, and lends it. */
+/** Runs one replica over the whole backlog, and passes it to the callback. */
 function afterBacklog<T>(
   workload: Workload,
   use: (tenant: TestTenant, replica: TidelineProcess) => Promise<T>,

@@ -19,7 +19,9 @@ function pythonWithDuckDb(): string {
   return python;
 }
 
-/** Each side is the other's oracle. Both list windows in the same order, and means may differ by rounding. */
+/**
+ * Checks each side's output against the other's. Both list windows in the same order, and means may differ by rounding.
+ */
 function checkEqual(oursPath: string, theirsPath: string): void {
   const [ours, theirs] = [oursPath, theirsPath].map((path) => readFileSync(path, 'utf8').trimEnd().split('\n'));
   if (ours.length !== theirs.length) throw new Error(`${ours.length} windows, and DuckDB has ${theirs.length}.`);

@@ -15,7 +15,7 @@ export function measureRun(
   return measureProgram(process.execPath, [tidelineBin, 'run', pipeline, inputPath], { outputPath, mustSay });
 }
 
-/** Lends paths in a temporary folder. */
+/** Calls `use` with a maker of paths in a temporary folder, which is removed afterwards. */
 export function withFiles<T>(use: (pathOf: (name: string) => string) => Promise<T>): Promise<T> {
   const folder = mkdtempSync(join(tmpdir(), 'tideline-bench-'));
   return use((name) => join(folder, name)).finally(() => rmSync(folder, { recursive: true, force: true }));

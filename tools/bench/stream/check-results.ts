@@ -10,7 +10,10 @@ export interface Result {
   count: number;
 }
 
-/** By key and then by end. Of several revisions the one with the most events is kept: Flink's have no number. */
+/**
+ * Holds results by key and then by window end. Of several revisions, the one with the most events is kept, since Flink
+ * does not number them.
+ */
 export class Results {
   readonly byKey = new Map<string | null, Map<number, Result>>();
   published = 0;

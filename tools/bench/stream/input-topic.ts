@@ -23,11 +23,11 @@ export interface Input {
   log: Log;
   workload: Workload;
   topic: string;
-  /** One with no records, to measure start-up on. */
+  /** A topic with no records, to measure start-up on. */
   emptyTopic: string;
-  /** Of the records' values, uncompressed. */
+  /** The total size of the records' values, uncompressed. */
   bytes: number;
-  /** Topics whose names start with this go when the input does. */
+  /** Topics whose names start with this are deleted together with the input. */
   prefix: string;
 }
 

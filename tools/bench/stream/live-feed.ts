@@ -4,7 +4,10 @@ import { compact, keyOf, valueOf, type Workload } from './workload';
 
 const STEP_MS = 20;
 
-/** Sends a workload's events at a steady rate. `onSend` hears of each step's latest event time just before it goes. */
+/**
+ * Sends a workload's events at a steady rate. Just before each step is sent, `onSend` is called with its latest event
+ * time.
+ */
 export async function feedLive(
   log: Log,
   topic: string,

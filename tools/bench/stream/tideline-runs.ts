@@ -22,16 +22,16 @@ export const ALL_SERVICES = [
 ];
 const PATIENCE_MS = 900_000;
 
-/** CPU and wall time are less those of starting on an empty topic. */
+/** The CPU time and wall time of starting on an empty topic have been subtracted. */
 export interface Usage {
   cpuSeconds: number;
   wallSeconds: number;
-  /** Of the largest process. */
+  /** The peak memory of the largest process. */
   peakMb: number;
   brokerCpuSeconds: number;
 }
 
-/** Lends a migrated tenant, with no service running and these settings laid over the `cpu` pipeline's. */
+/** Calls `use` with a migrated tenant that runs no service. The given settings override those of the `cpu` pipeline. */
 export async function withTenant<T>(cpu: object, use: (tenant: TestTenant) => Promise<T>): Promise<T> {
   const tenant = await startTenant({ backEnd: 'cluster', services: [], config: { pipelines: { cpu } } });
   return use(tenant).finally(() => tenant.destroy());

@@ -2,7 +2,10 @@ import { CPU_SHAPE } from '@tideline/testing';
 
 export const BASE_MS = Date.UTC(2024, 0, 1);
 
-/** Events of the `cpu` pipeline as functions of their number, in the order of their times, so that none is held. */
+/**
+ * Describes events of the `cpu` pipeline as functions of their number, so that none is held in memory. They are
+ * numbered in the order of their times.
+ */
 export interface Workload {
   events: number;
   devices: number;
@@ -28,7 +31,7 @@ export function standardWorkload(scale: number): Workload {
   return steadyWorkload(devices * 1200, devices);
 }
 
-/** From 0 to 100, with three decimals. */
+/** Returns a value from 0 to 100, with three decimals. */
 export function valueOf(i: number): number {
   const mixed = Math.imul(i ^ (i >>> 15), 0x2c1b3c6d);
   return ((Math.imul(mixed ^ (mixed >>> 12), 0x297a2d39) >>> 8) % 100_000) / 1000;

@@ -12,7 +12,7 @@ export interface LiveMove {
   requests: number;
   /** Refused requests, and reads that did not show the write before them. */
   faults: string[];
-  /** Of the new table, against what was loaded and acknowledged. */
+  /** The rows that were loaded or acknowledged, but that the new table lacks. */
   lostRows: number;
   wrongRows: number;
   rowsAfterResuming: number;

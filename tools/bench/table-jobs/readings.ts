@@ -27,7 +27,7 @@ export const READINGS_CONFIG = {
 export const READINGS: Table = declareTable('readings_by_month', parseConfig(READINGS_CONFIG).tables.readings_by_month);
 
 const [ARRAYS, SENSORS] = [10, 10];
-/** Half an hour before a month ends, and off the whole second. */
+/** The readings start half an hour before a month ends, and not on a whole second. */
 const START_MS = Date.UTC(2024, 0, 31, 23, 30, 0, 123);
 const ROWS_PER_WRITE = 50_000;
 
@@ -48,7 +48,7 @@ export function reading(index: number, value = (index % 1000) / 4): Row {
   };
 }
 
-/** The reverse of `reading`. */
+/** Returns the index from which `reading` made this row. */
 export function indexOf(row: Row): number {
   const minute = (Number(row.measured_at) - START_MS) / 60_000;
   return (minute * SENSORS + Number(String(row.sensor).at(-1))) * ARRAYS + Number(String(row.array_id).at(-1));

@@ -27,14 +27,14 @@ export class LocalRelease {
     private readonly folder: string,
   ) {}
 
-  /** In Helm's order: the hook, then the Deployments, until all their probes pass. */
+  /** Installs in Helm's order: it runs the hook, starts the Deployments, and waits until all their probes pass. */
   async install(): Promise<void> {
     const { code, stderr } = await this.runToEnd(named(this.manifests, 'Job', `${this.name}-migrate`));
     if (code !== 0) throw new Error(`The migration failed: ${stderr}`);
     await Promise.all(ofKind(this.manifests, 'Deployment').map((deployment) => this.deploy(deployment)));
   }
 
-  /** `helm test`. */
+  /** Runs what `helm test` would run. */
   test(): Promise<Outcome> {
     return this.runToEnd(named(this.manifests, 'Pod', `${this.name}-check`));
   }
@@ -43,7 +43,7 @@ export class LocalRelease {
     return this.startPod(workload, env).finish(240_000);
   }
 
-  /** Where a service's port of that name is reached. */
+  /** Returns the URL of a service's port of that name. */
   url(service: string, portName: 'http' | 'ops'): string {
     return this.portUrl(named(this.manifests, 'Deployment', `${this.name}-${service}`), portName);
   }

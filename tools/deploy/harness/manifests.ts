@@ -2,7 +2,7 @@ import { parseAllDocuments } from 'yaml';
 import { CHART } from '../generate/files';
 import { run } from './run';
 
-/** As much of a Kubernetes resource as the checks read. */
+/** The members of a Kubernetes resource that the checks read. */
 export interface Manifest<Spec = Record<string, unknown>> {
   apiVersion: string;
   kind: string;
@@ -37,7 +37,7 @@ export interface PodTemplate {
   };
 }
 
-/** What `helm template` makes of these values, hooks and tests included. */
+/** Returns what `helm template` makes of these values, including hooks and tests. */
 export async function render(release: string, values: object = {}, ...flags: string[]): Promise<Manifest[]> {
   const args = ['template', release, CHART, '--namespace', release, '--values', '-', ...flags];
   return parseManifests(await run('helm', args, { input: JSON.stringify(values) }));
@@ -61,7 +61,7 @@ export function named<Spec = Record<string, unknown>>(
   return found;
 }
 
-/** The pod that a workload would make, if it is one. */
+/** Returns the pod that a workload would make, or undefined for another kind of resource. */
 export function podOf({ kind, metadata, spec }: Manifest): PodTemplate | undefined {
   if (kind === 'Pod') return { metadata, spec: spec as PodTemplate['spec'] };
   const { template, jobTemplate } = spec ?? {};
@@ -72,7 +72,7 @@ export function secretValue(manifests: Manifest[], name: string, key: string): s
   return Buffer.from(named(manifests, 'Secret', name).data?.[key] ?? '', 'base64').toString();
 }
 
-/** A Secret that an operator would have made by hand. */
+/** Returns a Secret such as an administrator would make by hand. */
 export function secret(name: string, values: Record<string, string>): Manifest {
   const data = Object.entries(values).map(([key, value]) => [key, Buffer.from(value).toString('base64')]);
   return { apiVersion: 'v1', kind: 'Secret', metadata: { name }, spec: {}, data: Object.fromEntries(data) };

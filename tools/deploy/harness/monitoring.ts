@@ -20,7 +20,7 @@ export function dashboardQueries(json = readFileSync(join(CHART, 'files/dashboar
   return panels.flatMap(({ targets }) => targets.map(({ expr }) => expr));
 }
 
-/** What a query needs of a scrape and does not find there: Tideline's metrics, and the labels that it groups them by. */
+/** Returns the Tideline metrics that a query uses, and the labels that it groups them by, which a scrape lacks. */
 export function missingFrom(scraped: string, query: string): string[] {
   // Prometheus adds `service` when it scrapes.
   const labels = [...query.matchAll(/by \(([^)]*)\)/g)]

@@ -33,7 +33,7 @@ export function providePrograms(): void {
       rmSync(scratch, { recursive: true, force: true });
     }
   }
-  // These two need root in order to run at all, and many files beside the program.
+  // These two are installed, not cached: they need root to run at all, and many files beside the program.
   const missing = ['buildah', 'debootstrap'].filter((name) => !findProgram(name));
   if (missing.length > 0 && isRootOnDebian()) {
     refreshPackageLists();
@@ -54,7 +54,7 @@ function refreshPackageLists(): void {
   if (isRootOnDebian()) run(bin, 'apt-get', ['update', '-qq']);
 }
 
-/** Unpacked rather than installed: installing either package would start a server. */
+/** Takes one program out of a Debian package. Installing the package would start a server. */
 function unpackDebian(scratch: string, debianPackage: string, program: string): void {
   if (!findProgram('apt-get')) throw new Error(`Install ${program}, and put it on the PATH.`);
   refreshPackageLists();

@@ -21,7 +21,7 @@ export class TenantClient {
     return this.connected(this.kafka.producer({ createPartitioner }), (producer) => producer.send({ topic, messages }));
   }
 
-  /** Reads from the beginning for as long as `watch` runs, which can ask for all the text of a topic so far. */
+  /** Reads from the beginning for as long as `watch` runs. `watch` can ask for all the text of a topic so far. */
   subscribe(topics: string[], watch?: (received: (topic: string) => string) => Promise<void>): Promise<void> {
     const texts = new Map<string, string>();
     const received = (topic: string): string => texts.get(topic) ?? '';
@@ -58,7 +58,7 @@ export class TenantClient {
       await client.connect();
       return await use(client);
     } catch (error) {
-      // Why the broker would not name a coordinator is only in the client's log.
+      // Only the client's log says why the broker refused to name a coordinator.
       throw new Error([messageOf(error), ...this.refusals].join('\n'), { cause: error });
     } finally {
       await client.disconnect();

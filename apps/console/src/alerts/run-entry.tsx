@@ -6,7 +6,7 @@ import { formatNumber, countOf } from '../ui/format';
 import { Badge, toneOf } from '../ui/layout';
 import { formatSpan, formatTime, iso } from '../ui/time';
 
-/** How many window lengths of its series to show on each side of an alert. */
+/** The chart of an alert shows this many window lengths on each side of it. */
 const LENGTHS_AROUND = 6;
 
 interface Alert {

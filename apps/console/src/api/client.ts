@@ -3,19 +3,19 @@ import { type Query, queryString } from './query-string';
 
 const TIMEOUT_MS = 30_000;
 
-/** Kept for this tab alone, and never in a URL. */
+/** The API key is kept for this tab alone, and is never put in a URL. */
 export const apiKey = keptStore('sessionStorage', 'tideline.apiKey');
 
 export class ApiError extends Error {
   constructor(
-    /** 0 when there was no answer. */
+    /** The HTTP status, or 0 when there was no response. */
     readonly status: number,
     detail: string,
   ) {
     super(detail);
   }
 
-  /** Whether another key would help. Without keys the API also says 403, about other things. */
+  /** Tells whether another key would help. An API that has no keys also returns 403, for other reasons. */
   get needsKey(): boolean {
     return this.status === 401 || (this.status === 403 && this.message.includes('scope'));
   }
@@ -26,7 +26,7 @@ export function pipelinePath(name: string, route: string, query: Query = {}): st
   return `v1/pipelines/${encodeURIComponent(name)}/${route}${queryString(query)}`;
 }
 
-/** A request with the key. Anything but a success is an `ApiError`. */
+/** Sends a request with the API key. Any outcome but a success is thrown as an `ApiError`. */
 export async function request(path: string, init: RequestInit = {}, key = apiKey.get()): Promise<Response> {
   const headers = new Headers(init.headers);
   if (key !== null) headers.set('authorization', `Bearer ${key}`);

@@ -1,4 +1,6 @@
-/** The data of each server-sent event, in the batches in which they arrive. The API sends one line an event. */
+/**
+ * Yields the data of server-sent events, in the batches in which they arrive. The API sends one line for each event.
+ */
 export async function* readEventStream(body: ReadableStream<Uint8Array>): AsyncGenerator<string[]> {
   const reader = body.getReader();
   const decoder = new TextDecoder();

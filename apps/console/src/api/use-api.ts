@@ -7,7 +7,7 @@ export const LIVE_REFRESH_MS = 2000;
 export const SLOW_REFRESH_MS = 15_000;
 const RETRY_MS = 3000;
 
-/** Asks again at a steady pace, but not after a refusal that would only be repeated. */
+/** Retries at a steady pace, except after a refusal that would only be repeated. */
 export const FETCHING: SWRConfiguration = {
   dedupingInterval: 500,
   onErrorRetry(error: ApiError, _key, _config, retry, options) {
@@ -16,14 +16,14 @@ export const FETCHING: SWRConfiguration = {
   },
 };
 
-/** After a failure, `data` is still the last good answer. */
+/** After a failure, `data` is still the last good response. */
 export interface Loading<T> {
   data: T | undefined;
   error: ApiError | undefined;
   retry(): void;
 }
 
-/** The answer at a path, asked for again while the tab is in view. A null path asks nothing. */
+/** Loads a path, and reloads it while the tab is in view. A null path loads nothing. */
 export function useApi<T>(path: string | null, refreshMs = 0, { keepPreviousData = false } = {}): Loading<T> {
   return useLoading(path, getJson<T>, { refreshInterval: refreshMs, keepPreviousData });
 }
@@ -38,12 +38,12 @@ export function useLoading<T>(
 }
 
 export interface Pages<Item> extends Loading<List<Item>> {
-  /** Each is undefined at its end of the list. */
+  /** `newer` is undefined on the first page, and `older` on the last. */
   newer?(): void;
   older?(): void;
 }
 
-/** A list, a page at a time. Only the first page is kept fresh, so that older ones hold still. */
+/** Loads a list a page at a time. Only the first page is reloaded, so that older pages do not shift. */
 export function usePages<Item>(pathOf: (cursor: string | undefined) => string, refreshMs: number): Pages<Item> {
   const [cursors, setCursors] = useState<string[]>([]);
   const page = useApi<List<Item>>(pathOf(cursors.at(-1)), cursors.length === 0 ? refreshMs : 0, {

@@ -6,10 +6,12 @@ import type { WindowResult } from './types';
 
 const RECONNECT_MS = 2000;
 const DELIVERY_MS = 250;
-/** Beyond this a flood's oldest results are dropped; the charts also reload from the store. */
+/**
+ * When more results than this are waiting, the oldest are dropped. The charts get them when they reload from the store.
+ */
 const MAX_WAITING_RESULTS = 20_000;
 
-// A browser allows six connections to a host, over all tabs. Those out of view give theirs up.
+// A browser allows six connections to a host, over all tabs, so a hidden tab closes its connection.
 const isVisible = new Store(!document.hidden);
 document.addEventListener('visibilitychange', () => isVisible.set(!document.hidden));
 
@@ -52,7 +54,7 @@ export function useLive(path: string | null, onResults: (results: WindowResult[]
   return isConnected;
 }
 
-/** The feed passes on whatever lies on the topic, which a tenant's own producer can reach. */
+/** The feed passes on whatever is on the topic, and a tenant's own producer can write anything there. */
 function parseResult(text: string): WindowResult[] {
   try {
     const result: WindowResult = JSON.parse(text);

@@ -1,7 +1,7 @@
 import type { ReactElement, ReactNode } from 'react';
 import { formatShort } from '../ui/format';
 
-/** What every chart's axes share. Colours come from the style sheet. */
+/** These properties are shared by the axes of every chart. Colours come from the style sheet. */
 export const AXIS = { stroke: 'var(--muted)', tickLine: false, axisLine: false, tickMargin: 8 } as const;
 export const VALUE_AXIS = {
   ...AXIS,
@@ -14,7 +14,7 @@ export const MARGIN = { top: 10, right: 14, bottom: 0, left: 0 };
 
 const TICK = { maximumSignificantDigits: 6 };
 
-/** A tooltip's box. It is announced, since the arrow keys move it along a chart. */
+/** Draws a tooltip's box. Screen readers announce it, since the arrow keys move it along a chart. */
 export function Tip(props: { title: ReactNode; rows: [string, string][]; children?: ReactNode }): ReactElement {
   return (
     <div className="tip" role="status">

@@ -8,7 +8,7 @@ const STEPS_MS = [
 ];
 const MAX_STEPS = 8;
 
-/** A few round readings of the local clock between two times. */
+/** Returns a few times between the two that are round numbers on the local clock. */
 export function timeTicks(fromMs: number, toMs: number): number[] {
   const leastMs = (toMs - fromMs) / MAX_STEPS;
   const stepMs = STEPS_MS.find((ms) => ms >= leastMs) ?? Math.ceil(leastMs / MS_PER_DAY) * MS_PER_DAY;

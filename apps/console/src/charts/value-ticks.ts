@@ -1,8 +1,8 @@
 const MAX_STEPS = 6;
 
 /**
- * An axis that holds zero and the values, and ends at the first round tick beyond them. The library keeps to a fixed
- * number of ticks, which can leave half of a chart empty.
+ * Returns the ticks of an axis that holds zero and the values, and ends at the first round tick beyond them. Recharts
+ * keeps to a fixed number of ticks, which can leave half of a chart empty.
  */
 export function axisWithZero(values: readonly unknown[]): { domain: [number, number]; ticks: number[] } {
   const numbers = values.filter((value) => typeof value === 'number');

@@ -13,12 +13,12 @@ const STILL = { isAnimationActive: false, dot: false, activeDot: false, type: 'm
 
 interface WindowChartProps extends Plotted {
   pipeline: Pipeline;
-  /** Oldest first, and at least one. */
+  /** The windows to draw, oldest first. There must be at least one. */
   windows: readonly HeldWindow[];
   height: number;
-  /** Other words for the aggregates. */
+  /** Labels to show in place of the aggregates' names. */
   labels?: Record<string, string>;
-  /** The end of a window to point at. */
+  /** The end of the window to highlight. */
   pickedMs?: number;
   onPick?(endMs: number): void;
 }

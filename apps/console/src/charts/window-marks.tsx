@@ -10,7 +10,7 @@ export function StatusBadge({ status }: { status: Status }): ReactElement {
   return <Badge tone={toneOf(status)}>{status}</Badge>;
 }
 
-/** A ring for a partial window and a diamond for a corrected one: shapes, so that colour is not needed. */
+/** Draws a ring for a partial window and a diamond for a corrected one, so that they differ without colour. */
 export function Mark(props: { x?: number; y?: number; point: WindowPoint; size: number }): ReactElement | null {
   const { x, y, point, size } = props;
   if (!point.window || typeof point.value !== 'number' || x === undefined || y === undefined) return null;

@@ -6,14 +6,14 @@ export interface WindowPoint {
   endMs: number;
   window?: HeldWindow;
   value?: number | null;
-  /** The value again, under the name of each line that passes through it. */
+  /** The value is repeated under the name of each line that passes through this point. */
   settled?: number | null;
   open?: number | null;
-  /** What the line was before the corrections that were seen to happen. */
+  /** The value that the line had before the corrections that arrived while the chart was open. */
   before?: number | null;
   band?: [number, number];
   companion?: number | null;
-  /** No line reaches it, so it needs a dot. */
+  /** True when no line reaches the point, so that it needs a dot. */
   isAlone?: boolean;
 }
 
@@ -51,7 +51,7 @@ export function windowPoints(windows: readonly HeldWindow[], slideMs: number, pl
   });
 }
 
-/** The pipeline's `min` and `max` of the field that a metric is about, if it has both. */
+/** Returns the pipeline's `min` and `max` aggregates of the metric's field, if it has both. */
 export function bandOf(aggregates: Record<string, string>, metric: string): Plotted['band'] {
   const parse = (name: string): string[] => /(\w+)\s*\(\s*([^,)\s]+)/.exec(aggregates[name] ?? '')?.slice(1) ?? [];
   const [kind, field] = parse(metric);

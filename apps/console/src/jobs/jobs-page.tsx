@@ -82,7 +82,7 @@ function JobEntry({ job }: { job: Job }): ReactElement {
   );
 }
 
-/** Shown only to a tenant that has any. */
+/** Shows the tenant's external services, or nothing if it has none. */
 function ExternalServices(): ReactElement | null {
   const services = useApi<List<ExternalService>>('v1/external-services', SLOW_REFRESH_MS).data?.items ?? [];
   if (services.length === 0) return null;

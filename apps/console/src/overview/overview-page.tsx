@@ -75,7 +75,7 @@ function Top({ pipeline }: { pipeline: Pipeline }): ReactElement {
   );
 }
 
-/** Without the live feed: a page of many pipelines cannot hold a connection for each. */
+/** This does not use the live feed, since a page of many pipelines cannot hold a connection for each. */
 function RecentWindows({ pipeline }: { pipeline: Pipeline }): ReactElement {
   const path = pipelinePath(pipeline.name, 'windows', { limit: RECENT_WINDOWS });
   return (

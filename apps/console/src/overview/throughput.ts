@@ -1,4 +1,4 @@
-/** Counters move in steps, one a commit, so a rate is taken over several samples. */
+/** Counters move only at each commit, so a rate is taken over several samples. */
 const SMOOTHING_MS = 10_000;
 const SHORTEST_MS = 1000;
 /** After a longer pause, as in a hidden tab, the measuring starts again. */

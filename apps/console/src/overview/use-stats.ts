@@ -4,7 +4,7 @@ import { LIVE_REFRESH_MS, type Loading, useLoading } from '../api/use-api';
 import { addSample, type Sample } from './throughput';
 
 export interface SampledStats extends Stats {
-  /** Oldest first. The API has only totals, so the history is what this tab has seen. */
+  /** The samples, oldest first. The API has only totals, so the history is what this tab has seen. */
   samples: readonly Sample[];
 }
 

@@ -9,7 +9,7 @@ import { formatSpan, formatTime, iso } from '../ui/time';
 import { type Correction, noteCorrections } from './corrections';
 import { presetsFor } from './range';
 
-/** With more keys than this, every key's results would swamp a browser. */
+/** With more keys than this, following every key's results would swamp a browser. */
 const MAX_FOLLOWED_KEYS = 500;
 const WINDOWS_AROUND = 20;
 

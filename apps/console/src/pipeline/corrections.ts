@@ -2,18 +2,18 @@ import type { WindowResult } from '../api/types';
 
 const MAX_CORRECTIONS = 3;
 const MAX_LISTED_ENDS = 1000;
-/** One burst of too-late events is often folded in over a few commits. */
+/** Corrections this close together are shown as one, since a burst of too-late events often spans a few commits. */
 const BURST_MS = 10_000;
 
 /** The windows of one key that were corrected at about the same time. */
 export interface Correction {
   key: string | null;
   seenMs: number;
-  /** Ascending. */
+  /** The ends of the corrected windows, in ascending order. */
   endsMs: number[];
 }
 
-/** The latest few corrections, newest first. It is the same list if the results hold none. */
+/** Returns the latest few corrections, newest first. If the results hold no correction, the same list is returned. */
 export function noteCorrections(known: Correction[], results: readonly WindowResult[], nowMs: number): Correction[] {
   let corrections = known;
   for (const { status, key, windowEnd } of results) {

@@ -7,15 +7,15 @@ export const MAX_WINDOWS = 3000;
 export interface HeldWindow {
   endMs: number;
   result: WindowResult;
-  /** What the window was before the corrections that came while it was held. */
+  /** The window as it was before the corrections that arrived while the chart was open. */
   before?: WindowResult;
-  /** Whether a correction was seen to arrive. */
+  /** True when a correction arrived while the chart was open. */
   isFresh?: boolean;
 }
 
 /**
- * The highest revision of each window in the range, oldest first. The store and the live feed overtake each other, so
- * the order of arrival means nothing.
+ * Returns the highest revision of each window in the range, oldest first. The store and the live feed overtake each
+ * other, so the order of arrival means nothing.
  */
 export function mergeWindows(
   held: readonly HeldWindow[],

@@ -38,7 +38,7 @@ export function LateBurstButton(props: { pipeline: Pipeline; windows: readonly H
 
 function BurstForm({ burst: { readings, timeMs }, onClose }: { burst: LateBurst; onClose(): void }): ReactElement {
   const [failure, setFailure] = useState<string>();
-  // One key for every press, so that a double click or a retry counts once.
+  // Every press uses the same idempotency key, so that a double click or a retry counts once.
   const [idempotencyKey] = useState(newIdempotencyKey);
 
   async function send(): Promise<void> {

@@ -9,8 +9,8 @@ export interface LateBurst {
 }
 
 /**
- * Made-up `cpu` readings that are too late for all of their windows, and enough to move a high percentile. They go to
- * the calmest stretch on the chart, where they show best. Null if no window on it is old enough.
+ * Makes up `cpu` readings that are too late for all of their windows, and enough to move a high percentile. They are
+ * dated to the calmest stretch on the chart, where they show best. Returns null if no window on it is old enough.
  */
 export function planLateBurst({ window }: Pipeline, windows: readonly HeldWindow[]): LateBurst | null {
   const completeMs = windows.findLast(({ result }) => result.status !== 'partial')?.endMs ?? -Infinity;

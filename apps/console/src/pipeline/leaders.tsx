@@ -5,7 +5,10 @@ import { LIVE_REFRESH_MS, type Loading, useApi } from '../api/use-api';
 import { formatNumber } from '../ui/format';
 import { iso } from '../ui/time';
 
-/** The top of the window that ends at `endMs`, or of the latest complete one. A pipeline with no key has none. */
+/**
+ * Loads the leading keys of the window that ends at `endMs`, or of the latest complete one. A pipeline without a key
+ * has none.
+ */
 export function useTop(pipeline: Pipeline, n: number, endMs?: number): Loading<Top> {
   const path = pipelinePath(pipeline.name, 'top', { n, windowEnd: endMs === undefined ? null : iso(endMs) });
   return useApi<Top>(pipeline.key === null ? null : path, LIVE_REFRESH_MS, { keepPreviousData: true });

@@ -1,11 +1,11 @@
 import { MS_PER_DAY, describeDuration, HOUR_MS, MINUTE_MS } from '../ui/time';
 import { MAX_WINDOWS } from './held-windows';
 
-/** Either fixed, or reaching back from a series' newest window, so that a replay of the past shows at once. */
+/** A range is either fixed or reaches back from a series' newest window, so that a replay of the past shows at once. */
 export type Range = { fromMs: number; toMs: number } | { lastMs: number };
 
 export interface Preset {
-  /** As in the URL. */
+  /** The span as it is written in the URL. */
   value: string;
   label: string;
   lastMs: number;
@@ -18,7 +18,7 @@ const SPANS_MS = [
 const FEWEST_WINDOWS = 10;
 const USUAL_WINDOWS = 48;
 
-/** The spans that hold a readable number of windows, and the one to start with. */
+/** Returns the spans that hold a readable number of windows, and the one to show first. */
 export function presetsFor(slideMs: number): { presets: Preset[]; usual: Preset } {
   const spansMs = SPANS_MS.filter((ms) => ms >= slideMs * FEWEST_WINDOWS && ms <= slideMs * MAX_WINDOWS);
   const presets = (spansMs.length > 0 ? spansMs : [slideMs * USUAL_WINDOWS]).map((lastMs) => {

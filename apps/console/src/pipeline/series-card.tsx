@@ -86,7 +86,7 @@ export function SeriesNote({ windows, isLive }: { windows: readonly HeldWindow[]
   );
 }
 
-/** Says in words what the corrections that were seen to arrive did to the chart. */
+/** Describes how the corrections that arrived while the chart was open have changed it. */
 function CorrectionNotice({ windows, metric }: { windows: readonly HeldWindow[]; metric: string }): ReactElement {
   const fresh = windows.filter(({ isFresh }) => isFresh);
   const changeOf = ({ result, before }: HeldWindow): number =>

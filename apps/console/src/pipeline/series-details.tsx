@@ -13,11 +13,11 @@ const ROWS_AT_A_TIME = 100;
 
 interface DetailsProps {
   pipeline: Pipeline;
-  /** Oldest first, and at least one. */
+  /** The windows to describe, oldest first. There must be at least one. */
   windows: readonly HeldWindow[];
 }
 
-/** The chart's figures as a table, which costs nothing until it is opened. */
+/** Shows the chart's figures as a table, which is rendered only once it is opened. */
 export function SeriesDetails(props: DetailsProps): ReactElement {
   const [isOpen, setOpen] = useState(false);
   return (

@@ -14,12 +14,13 @@ export interface SeriesView extends Loading<HeldWindow[]> {
 }
 
 /**
- * One series' windows, from the store and then from the live feed. `range` must keep its identity between renders, and
- * another series needs another component.
+ * Loads one series' windows from the store, and then follows the live feed. `range` must keep its identity between
+ * renders. To show another series, mount another component.
  */
 export function useSeries(pipeline: string, key: string | null, range: Range): SeriesView {
   const [held, setHeld] = useState<{ range: Range; windows: HeldWindow[] }>();
-  // Reloaded now and then, for results that were published before the feed opened and stored after the first load.
+  // The windows are reloaded now and then, since a result may be published before the feed opens and stored only after
+  // the first load.
   const { data, error, retry } = useLoading(
     JSON.stringify([pipeline, key, range]),
     () => loadWindows(pipeline, key, range),

@@ -5,13 +5,13 @@ import { FailureNotice } from '../ui/states';
 
 const KEEP_URL_MS = 60_000;
 
-/** A plain link could not carry the API key. */
+/** Downloads through `fetch`, since a plain link could not carry the API key. */
 export function DownloadButton(props: { path: string; fileName: string; children: ReactNode }): ReactElement {
   const [isBusy, setBusy] = useState(false);
   const [failure, setFailure] = useState<string>();
 
   async function download(): Promise<void> {
-    // As plain bytes, so that no browser shows a report as a page of the console's own origin.
+    // The file is typed as plain bytes, so that no browser shows a report as a page of the console's own origin.
     const bytes = await (await request(props.path)).arrayBuffer();
     const href = URL.createObjectURL(new Blob([bytes], { type: 'application/octet-stream' }));
     Object.assign(document.createElement('a'), { href, download: props.fileName }).click();

@@ -6,7 +6,7 @@ import { columnLabel, formatValue, unitOf } from './value';
 
 const MAX_TABLE_ROWS = 500;
 
-/** Any report: it says itself what its figures are and how to chart them. */
+/** Shows a report of any kind. The report itself says what its figures are and how to chart them. */
 export function ReportView({ report }: { report: Report }): ReactElement {
   return (
     <>

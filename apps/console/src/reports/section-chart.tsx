@@ -12,7 +12,9 @@ const MAX_UPRIGHT_LABELS = 4;
 const MAX_SLANTED_LABELS = 16;
 const MAX_LABEL_CHARACTERS = 10;
 
-/** A bar such as a range cannot be told from its neighbours' labels, so each keeps its own where that can fit. */
+/**
+ * A bar's label, such as a range, cannot be guessed from its neighbours, so every bar is labelled where there is room.
+ */
 function barLabelling(labels: readonly string[]): XAxisProps {
   if (labels.length > MAX_SLANTED_LABELS || labels.some(({ length }) => length > MAX_LABEL_CHARACTERS)) return {};
   if (labels.length <= MAX_UPRIGHT_LABELS) return { interval: 0 };
@@ -24,7 +26,7 @@ export function SectionChart(props: { section: Section; chart: NonNullable<Secti
   const { type, x, y } = props.chart;
   const plotted = y.flatMap((name) => columns.filter((column) => column.name === name));
   const across = columns.find(({ name }) => name === x) ?? columns[0];
-  // By function, since the library would read a dot in a column's name as a path.
+  // The value is read by a function, since Recharts would take a dot in a column's name for a path.
   const cell = (name: string) => (row: Section['rows'][number]) => row[name];
   const barAxis = type === 'bar' && axisWithZero(rows.flatMap((row) => y.map((name) => row[name])));
   const labelling = type === 'bar' && barLabelling(rows.map((row) => formatValue(row[x], across)));

@@ -8,7 +8,7 @@ const DOLLARS = '$';
 
 const dollars = new Intl.NumberFormat(undefined, { style: 'currency', currency: 'USD' });
 
-/** The unit, unless the formatted value shows it already. */
+/** Returns the column's unit, unless the formatted value shows it already. */
 export function unitOf({ unit }: Column): string | undefined {
   return unit === TIME || unit === DOLLARS ? undefined : unit;
 }

@@ -14,7 +14,7 @@ const PIPELINES_REFRESH_MS = 5000;
 
 export function App(): ReactElement {
   const key = useStore(apiKey);
-  // Each key has a cache of its own, so nothing that one has read is shown to the next.
+  // Each API key has a cache of its own, so nothing that was read with one key is shown with the next.
   const fetching = useMemo(() => ({ ...FETCHING, provider: () => new Map() }), []);
   return (
     <SWRConfig key={key} value={fetching}>

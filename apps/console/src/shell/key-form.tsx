@@ -3,7 +3,7 @@ import { apiKey, request } from '../api/client';
 import { fieldText } from '../ui/controls';
 import { FailureNotice } from '../ui/states';
 
-/** Takes a key once the API has accepted it for reading. */
+/** Asks for an API key, and keeps it once the API has accepted it for reading. */
 export function KeyForm(props: { refusal?: string; onDone?(): void; children?: ReactNode }): ReactElement {
   const [refusal, setRefusal] = useState(props.refusal);
 

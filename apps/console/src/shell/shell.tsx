@@ -20,7 +20,7 @@ export function Shell({ pipelines, outage }: { pipelines: Pipeline[]; outage?: E
   const main = useRef<HTMLElement>(null);
   const lastPage = useRef(route.page);
 
-  // As after following a link to another document: the top is in view, and the keyboard goes on from the content.
+  // A new page starts at its top with the focus on its content, as it would after a link to another document.
   useEffect(() => {
     if (lastPage.current === route.page && route.page !== 'pipelines') return;
     if (lastPage.current !== route.page) main.current?.focus({ preventScroll: true });

@@ -37,7 +37,7 @@ export function LiveAverages({ pipeline, seriesKey }: { pipeline: Pipeline; seri
 }
 
 function Averages({ pipeline, windows }: { pipeline: Pipeline; windows: HeldWindow[] }): ReactElement {
-  // The newest window has only just opened. The present is best told by the oldest one that holds the same moment.
+  // The newest window has only just opened and holds few trips, so this shows the oldest one that overlaps it.
   const newest = windows[windows.length - 1];
   const { result } = windows.find(({ endMs }) => endMs > newest.endMs - pipeline.window.sizeMs) ?? newest;
   return (

@@ -53,7 +53,7 @@ export function Dialog(props: { title: string; onClose(): void; children: ReactN
   );
 }
 
-/** What was typed into a form's field. */
+/** Returns what was typed into a form's field. */
 export function fieldText(form: HTMLFormElement, name: string): string {
   return String(new FormData(form).get(name) ?? '');
 }

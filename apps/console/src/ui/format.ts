@@ -8,7 +8,7 @@ const [tenths, hundredths] = [withDecimals(1), withDecimals(2)];
 
 export const NOTHING = '–';
 
-/** Three digits or more of any number, whatever a tenant measures. */
+/** Formats a number of any size with at least three significant digits. */
 export function formatNumber(value: number | null | undefined): string {
   if (value === null || value === undefined) return NOTHING;
   const size = Math.abs(value);
@@ -17,7 +17,7 @@ export function formatNumber(value: number | null | undefined): string {
   return (size >= 10 ? tenths : size >= 1 ? hundredths : small).format(value);
 }
 
-/** For where there is little room: 1.23M. */
+/** Formats a number for a small space, such as 1.23M. */
 export function formatShort(value: number | null | undefined): string {
   const size = Math.abs(value ?? 0);
   return size >= 100_000 && size < 1e15 ? compact.format(value ?? 0) : formatNumber(value);
@@ -27,7 +27,7 @@ export function countOf(count: number, noun: string): string {
   return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** The API's messages start in lower case and have no full stop. */
+/** Makes a sentence of one of the API's messages, which start in lower case and have no full stop. */
 export function sentence(text: string): string {
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.?!]$/.test(text) ? '' : '.'}`;
 }

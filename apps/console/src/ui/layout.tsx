@@ -41,7 +41,7 @@ export function Card({ title, note, actions, children }: Frame): ReactElement {
 
 export type Tone = 'good' | 'warning' | 'bad' | 'corrected' | 'plain';
 
-/** For the status of a window, a workflow's step or a job. */
+/** Chooses the colour for the status of a window, a workflow's step or a job. */
 export function toneOf(status: string): Tone {
   if (['succeeded', 'complete'].includes(status)) return 'good';
   if (['retrying', 'stopped'].includes(status)) return 'warning';

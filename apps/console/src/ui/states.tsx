@@ -25,14 +25,14 @@ export function FailureNotice({ message, children }: { message: string; children
 
 interface LoadedProps<T> {
   from: Loading<T>;
-  /** Of the placeholder, so that the page does not jump. */
+  /** The height of the placeholder, which keeps the page from jumping when the data arrives. */
   height?: number;
   children(data: T): ReactNode;
 }
 
-/** A placeholder, then the data. A failure is shown above the last good answer, if there was one. */
+/** Shows a placeholder, and then the data. A failure is shown above the last good response, if there was one. */
 export function Loaded<T>({ from: { data, error, retry }, height = 120, children }: LoadedProps<T>): ReactElement {
-  // The shell reports a silent server once, for the whole page.
+  // The shell reports an unreachable server once, for the whole page.
   const isReported = data !== undefined && error?.status === 0;
   return (
     <>

@@ -19,13 +19,13 @@ const dayOfYear = formatter({ year: 'numeric', month: 'short', day: 'numeric' })
 
 export const TIME_ZONE = day.resolvedOptions().timeZone;
 
-/** A setting, in the largest unit that it is a whole number of. */
+/** Describes a configured duration in the largest unit that divides it evenly. */
 export function describeDuration(durationMs: number): string {
   const [unit, unitMs] = UNITS.find(([, ms]) => durationMs >= ms && durationMs % ms === 0) ?? ['s', 1000];
   return `${durationMs / unitMs} ${unit}`;
 }
 
-/** A measured span, rounded. */
+/** Formats a measured duration, rounded. */
 export function formatRoughly(durationMs: number): string {
   if (durationMs >= 730 * MS_PER_DAY) return `${Math.round(durationMs / (365.25 * MS_PER_DAY))} years`;
   const [unit, unitMs] = UNITS.slice(0, 3).find(([, ms]) => durationMs >= 2 * ms) ?? ['s', 1000];
@@ -40,7 +40,7 @@ export function formatDay(timeMs: number): string {
   return (new Date(timeMs).getFullYear() === new Date().getFullYear() ? day : dayOfYear).format(timeMs);
 }
 
-/** With its day, unless that is today. */
+/** Formats a time, with its date unless that is today. */
 export function formatTime(time: number | string): string {
   const timeMs = new Date(time).getTime();
   return isSameDay(timeMs, Date.now()) ? formatClock(timeMs) : `${formatDay(timeMs)}, ${formatClock(timeMs)}`;
@@ -56,7 +56,7 @@ export function iso(timeMs: number): string {
   return new Date(timeMs).toISOString().replace('.000Z', 'Z');
 }
 
-/** What to add to a time to get the local clock's reading. */
+/** Returns what to add to a time to get the local clock's reading. */
 export function localOffsetMs(timeMs: number): number {
   return -new Date(timeMs).getTimezoneOffset() * MINUTE_MS;
 }

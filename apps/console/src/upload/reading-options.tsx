@@ -7,7 +7,7 @@ import { go, linkWith, useRoute } from '../route';
 import { DataTable } from '../ui/layout';
 import { Loaded } from '../ui/states';
 
-/** The events route's parameters, from the page's own: `column.FIELD=NAME` becomes `column=FIELD=NAME`. */
+/** Turns the page's parameters into those of the events route: `column.FIELD=NAME` becomes `column=FIELD=NAME`. */
 export function readingOptions(params: URLSearchParams): Query {
   const assignments = (kind: string): string[] =>
     [...params]
@@ -17,7 +17,7 @@ export function readingOptions(params: URLSearchParams): Query {
   return { dateOrder, decimal, column: assignments('column'), set: assignments('set') };
 }
 
-/** What a pipeline needs from a file, and how to read one whose columns have other names. */
+/** Shows what a pipeline needs from a file, and lets the user map columns that have other names. */
 export function ReadingOptions({ pipeline }: { pipeline: string }): ReactElement {
   const { params } = useRoute();
   const fields = useApi<List<Field>>(pipelinePath(pipeline, 'fields', { limit: 1000 }));

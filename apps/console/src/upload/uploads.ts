@@ -9,20 +9,20 @@ export const MAX_FILE_BYTES = 32_000_000;
 const MAX_FINISHED_UPLOADS = 50;
 
 export interface Upload {
-  /** Also the idempotency key: sending the same upload again never counts twice. */
+  /** The id is also the idempotency key, so sending the same upload again never counts twice. */
   id: string;
   file: File;
-  /** Undefined until the user has said where it goes. */
+  /** The pipeline is undefined until the user has chosen one. */
   pipeline?: string;
   options?: Query;
   receipt?: Receipt;
   failure?: ApiError;
 }
 
-/** Newest first. */
+/** The uploads of this tab, newest first. */
 export const uploads = new Store<Upload[]>([]);
 
-/** One file at a time, in the order given, since the server holds each in memory. */
+/** Files are sent one at a time, in the order given, since the server holds each in memory. */
 let queue = Promise.resolve();
 
 export function addUploads(files: Iterable<File>, pipeline: string | undefined, options?: Query): void {
@@ -39,7 +39,7 @@ export function sendUpload({ id, file, options }: Upload, pipeline: string): voi
     uploads.set(uploads.get().map((other) => (other.id === id ? { id, file, options, pipeline, ...outcome } : other)));
   const send = async (): Promise<Receipt> => {
     if (file.size > MAX_FILE_BYTES) throw new ApiError(413, `the file is larger than ${MAX_FILE_BYTES / 1e6} MB`);
-    // Otherwise a dropped folder fails as if the server were down.
+    // Without this check, a dropped folder would fail as if the server were down.
     await file
       .slice(0, 1)
       .arrayBuffer()

@@ -4,17 +4,17 @@ import type { JsonRanges } from './json/ranges';
 import { MAX_EVENT_BYTES, TOO_LONG } from './limits';
 import type { InputCell, Unreadable } from './rows';
 
-/** Some of a file's records, the bad ones too, in the file's order. */
+/** Holds some of a file's records in the file's order, including the bad ones. */
 export interface EventBatch {
   /** For each record the line on which it starts; in Parquet, its row. Both count from 1. */
   readonly lines: readonly number[];
-  /** Gives a record to the decoder, which then describes it. */
+  /** Decodes a record. Afterwards the decoder holds its event, or the reason for rejecting it. */
   decode(index: number, decoder: EventDecoder, arrivalMs: number): Verdict;
-  /** A record as the events topic takes it. A decoder gives these bytes the same verdict as `decode` does. */
+  /** Returns a record as the events topic takes it. A decoder gives these bytes the same verdict as `decode` does. */
   json(index: number): ByteRange;
 }
 
-/** `bytes[start, end)`: much cheaper to make than a view. */
+/** Stands for `bytes[start, end)`, and is much cheaper to make than a Buffer view. */
 export interface ByteRange {
   bytes: Buffer;
   start: number;
@@ -31,7 +31,7 @@ export function unreadableRow({ original, reason }: Unreadable): Buffer {
   return Buffer.from(unreadableRecord(reason, original));
 }
 
-/** JSON that is never parsed here, so that the decoder's fast path can read it in place. */
+/** Holds JSON that is never parsed here, so that the decoder's fast path can read it in place. */
 export class JsonBatch implements EventBatch {
   readonly lines: readonly number[];
 
@@ -51,7 +51,7 @@ export class JsonBatch implements EventBatch {
   }
 }
 
-/** Parsed records, and as bytes those that could not be read. */
+/** Holds parsed records. Those that could not be read are held as bytes. */
 export class RecordBatch implements EventBatch {
   constructor(
     private readonly records: readonly (FileRecord | Buffer)[],

@@ -6,10 +6,10 @@ import { type ReadOptions, spellOption } from './options';
 /** A field of the pipeline, and where a file has it. */
 export interface WantedField {
   name: string;
-  /** The name under which a record gives it to the decoder. */
+  /** The name that the field has in the records that go to the decoder. */
   recordKey: string;
   settings: FieldSettings;
-  /** The columns that may hold it, best first. Empty for a constant. */
+  /** The columns that may hold the field, best first. The list is empty for a constant. */
   columns: readonly string[];
   constant?: string;
   required: boolean;
@@ -28,7 +28,7 @@ export function wantedFields(
   const stem = sourceName.replace(/^.*[\\/]/, '').replace(/(?<=.)\.\w+(?:\.gz)?$/i, '');
   const taken = new Set(Object.values(fields).flatMap((field) => field.from ?? []));
   return Object.entries(fields).map(([name, settings]) => {
-    // A field does not answer to its own name if another field is read from there.
+    // A column with the field's own name is not used for it if another field is read from that column.
     const known = settings.from && taken.has(name) ? [settings.from].flat() : inputNames(name, settings);
     const field = { name, settings, recordKey: known.includes(name) ? name : known[0] };
     const constant = constants.get(name)?.replaceAll('{file}', () => stem);
@@ -39,7 +39,7 @@ export function wantedFields(
   });
 }
 
-/** The positions that fit the field best: more than one if the header leaves it open. */
+/** Returns the positions that fit the field best. There are several if the header is ambiguous. */
 export function findColumns(field: WantedField, header: readonly string[]): number[] {
   const folded = header.map(foldName);
   for (const column of field.columns) {
@@ -54,7 +54,7 @@ function positionsOf(wanted: string, names: readonly string[]): number[] {
   return wanted === '' ? [] : names.flatMap((name, position) => (name === wanted ? [position] : []));
 }
 
-/** For each field its column, or -1. Refuses a header that lacks a required field or has one twice. */
+/** Returns each field's column, or -1. Refuses a header that lacks a required field or has one twice. */
 export function mapColumns(fields: readonly WantedField[], header: readonly string[], options: ReadOptions): number[] {
   const found = fields.map((field) => findColumns(field, header));
   const missing = fields.filter((field, index) => field.required && found[index].length === 0);

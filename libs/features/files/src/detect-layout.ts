@@ -18,7 +18,10 @@ export async function detectLayout(
   return { layout: layoutOf(firstLines(head), claimed), text: all };
 }
 
-/** A live pipe may be slow, so this asks for as few lines as it can. */
+/**
+ * Tells whether the head is enough to decide the layout. A live pipe may be slow, so this asks for as few lines as it
+ * can.
+ */
 function showsLayout(head: Buffer): boolean {
   if (head.length >= HEAD_BYTES) return true;
   const lines = firstLines(head.subarray(0, head.lastIndexOf(LF) + 1));
@@ -26,7 +29,7 @@ function showsLayout(head: Buffer): boolean {
   return lines.length >= (/^\s*[{[]/.test(first) ? HEAD_LINES : TABLE_LINES) || parseObject(first) !== undefined;
 }
 
-/** Comments and code fences say nothing about what follows them. */
+/** Comments and code fences are left out, since they say nothing about the layout of what follows. */
 function firstLines(head: Buffer): string[] {
   const lines = head.toString('utf8', 0, HEAD_BYTES).split('\n');
   return lines.filter((line) => !/^\s*(?:$|\/\/|```)/.test(line)).slice(0, HEAD_LINES);
@@ -42,7 +45,10 @@ function layoutOf(lines: readonly string[], claimed: FileFormat | undefined): Fi
   return claimed === 'json' && !/[,;\t|]/.test(lines[0] ?? '') ? 'json-values' : 'table';
 }
 
-/** No line is a whole object: either objects span lines, or the first records are all broken or very long. */
+/**
+ * This is for input in which no line is a whole object: either objects span lines, or the first records are all broken
+ * or very long.
+ */
 function valuesOrLines(lines: readonly string[]): FileLayout {
   return lines.length > 1 && lines.every((line) => line.trimStart().startsWith('{')) ? 'json-lines' : 'json-values';
 }

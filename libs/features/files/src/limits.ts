@@ -10,16 +10,16 @@ export const MAX_SKIPPED_BYTES = 64_000_000;
 export const MAX_EXPANSION = 500;
 export const FREE_EXPANSION_BYTES = 256_000_000;
 
-/** How far down a table's header may lie. */
+/** A table's header must be within this many lines of the start. */
 export const MAX_TITLE_LINES = 100;
 
-/** The lines that one quoted value may span. */
+/** One quoted value may span at most this many lines. */
 export const MAX_ROW_LINES = 1000;
 
-/** One decompressed Parquet page, or a file's footer. Writers aim for pages of 1 MB. */
+/** The largest decompressed Parquet page, and the largest footer. Writers aim for pages of 1 MB. */
 export const MAX_PARQUET_PAGE_BYTES = 128_000_000;
 
 export const TOO_LONG = `the record is longer than ${MAX_EVENT_BYTES} bytes`;
 
-/** How much of an over-long record is kept, to show with its rejection. */
+/** This much of an over-long record is kept, to show with its rejection. */
 export const EXCERPT_BYTES = 1000;

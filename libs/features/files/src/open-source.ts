@@ -47,7 +47,7 @@ export async function* withContent<T>(
   } catch (error) {
     throw named(error, source);
   } finally {
-    // Not awaited: gunzip may be waiting for a pipe that has gone quiet.
+    // This is not awaited, since gunzip may be waiting for a pipe that has gone quiet.
     input.return(undefined).catch(() => undefined);
   }
 }

@@ -10,7 +10,7 @@ import { bufferSource, type Source } from './source';
 
 const cpu = compilePipelines(parseConfig({})).get('cpu')!;
 
-/** Each record as `line key time value` or `line rejected: reason`. */
+/** Returns each record as `line key time value` or `line rejected: reason`. */
 async function read(input: string | Buffer | Source, options: ReadOptions = {}, pipeline: Pipeline = cpu) {
   const source =
     typeof input === 'string' || Buffer.isBuffer(input) ? bufferSource('in/m1.csv', Buffer.from(input)) : input;

@@ -7,7 +7,9 @@ export interface Unreadable {
 /** A text cell is trimmed; undefined is a missing value. */
 export type InputCell = string | number | boolean | undefined;
 
-/** Rows that hold one cell for each field of the pipeline, in order. Plain data, so that it can wait on disk. */
+/**
+ * Each row holds one cell for each field of the pipeline, in order. This is plain data, so that it can be kept on disk.
+ */
 export interface Rows {
   lines: number[];
   rows: (InputCell[] | Unreadable)[];

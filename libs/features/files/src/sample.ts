@@ -12,11 +12,11 @@ const MAX_COLUMNS = 1000;
 
 export interface SampleColumn {
   name: string;
-  /** One for each row, as the file has them. */
+  /** The column's cell in each row, as the file has it. */
   cells: InputCell[];
 }
 
-/** The columns of a file for which there is no pipeline yet, with their first values. */
+/** Returns the columns of a file for which there is no pipeline yet, with their first values. */
 export async function sampleColumns(source: Source, options: ReadOptions = {}): Promise<SampleColumn[]> {
   const samples = withContent(source, options, async function* (content) {
     const { names, rows } = await sampleOf(content);

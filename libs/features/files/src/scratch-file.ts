@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { InputError, messageOf } from '@tideline/commons';
 
 /**
- * Temporary disk. The file loses its name as soon as it is open, so the system takes the space back however the
- * process ends, also after a signal that cannot be handled.
+ * A temporary file. It is unlinked as soon as it is open, so the system takes the space back however the process ends,
+ * even after a signal that cannot be handled.
  */
 export class ScratchFile {
   readonly fd: number;

@@ -7,10 +7,10 @@ export const CHUNK_BYTES = 256 * 1024;
 /** Bytes to read events from. */
 export interface Source {
   name: string;
-  /** Set for a regular file, which can be read again and at any place. */
+  /** The path is set only for a regular file, which can be read again and at any position. */
   path?: string;
   sizeBytes?: number;
-  /** What its name or media type claims. The content decides; this only settles doubt. */
+  /** The format that the name or media type claims. The content decides, and this only settles doubt. */
   format?: FileFormat;
   open(): AsyncIterable<Buffer>;
 }
@@ -24,7 +24,7 @@ const FORMAT_BY_EXTENSION = new Map<string, FileFormat>([
   ['parquet', 'parquet'],
 ]);
 
-/** A file or a pipe; `-` is standard input. Throws at once if there is no such file. */
+/** Returns the source for a file or a pipe, where `-` is standard input. Throws at once if there is no such file. */
 export function fileSource(path: string): Source {
   if (path === '-' || path === '/dev/stdin') return { name: 'standard input', open: () => process.stdin };
   const stats = statOf(path);

@@ -5,14 +5,14 @@ import { FREE_EXPANSION_BYTES, MAX_EXPANSION } from '../limits';
 import { CHUNK_BYTES } from '../source';
 import { peek, startsWith } from './peek';
 
-/** The input as a whole is beyond a limit. */
+/** Thrown when the input as a whole exceeds a limit. */
 export class TooLargeError extends InputError {
   override readonly name = 'TooLargeError';
 }
 
 const GZIP = '\x1f\x8b';
 
-/** The bytes themselves, or what they expand to if they are gzip data. */
+/** Expands gzip data, and passes any other bytes on unchanged. */
 export async function* decompressed(chunks: AsyncIterable<Buffer>, maxBytes = Infinity): AsyncGenerator<Buffer> {
   const { head, all } = await peek(chunks, (bytes) => bytes.length >= GZIP.length);
   if (!startsWith(head, GZIP)) return yield* all;

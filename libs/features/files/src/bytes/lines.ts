@@ -4,8 +4,8 @@ import { LF } from './text';
 const LINE_END = Buffer.of(LF);
 
 /**
- * Blocks of whole lines, each ending in LF. A line that spans chunks is a block of its own, so that nothing else is
- * copied. A line beyond the record limit comes cut short, but still beyond it.
+ * Yields blocks of whole lines, each ending in LF. A line that spans chunks is a block of its own, so that nothing else
+ * is copied. A line over the record limit is cut short, but stays long enough to be rejected.
  */
 export async function* lineBlocks(text: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   const partial = new PartialRecord();
@@ -23,7 +23,7 @@ export async function* lineBlocks(text: AsyncIterable<Buffer>): AsyncGenerator<B
   if (partial.sizeBytes > 0) yield Buffer.concat([partial.take(), LINE_END]);
 }
 
-/** A space, a tab, a line end or another control character. */
+/** Returns true for a space, a tab, a line end or another control character. */
 export function isBlank(byte: number): boolean {
   return byte <= 0x20;
 }

@@ -1,7 +1,7 @@
 import { EXCERPT_BYTES, MAX_EVENT_BYTES, MAX_SKIPPED_BYTES } from '../limits';
 import { TooLargeError } from './decompress';
 
-/** Gathers a record that spans chunks. Of one that is too long it keeps only the start. */
+/** Gathers a record that spans chunks. If the record is too long, only its start is kept. */
 export class PartialRecord {
   sizeBytes = 0;
   private pieces: Buffer[] = [];
@@ -15,7 +15,7 @@ export class PartialRecord {
     }
   }
 
-  /** The record, or enough of it to be seen as too long. */
+  /** Returns the record. If it is too long, returns just enough of it to be rejected for that. */
   take(): Buffer {
     const bytes = Buffer.concat(this.pieces);
     this.pieces = [];

@@ -1,6 +1,6 @@
 export interface Peeked {
   head: Buffer;
-  /** Every byte, the head included. Whoever stops early closes the input by ending this. */
+  /** Yields every byte, including the head. A caller that stops early closes the input by ending this iterator. */
   all: AsyncIterable<Buffer>;
 }
 

@@ -18,7 +18,7 @@ const OTHER_KINDS: readonly (readonly [magic: string, advice: string])[] = [
   ['\x00\x00\xfe\xff', 'UTF-32 text; save it as UTF-8'],
 ];
 
-/** Text in any encoding, as valid UTF-8 without a byte-order mark, in which every line ends in LF or CR LF. */
+/** Converts text in any encoding to valid UTF-8 without a byte-order mark, in which every line ends in LF or CR LF. */
 export async function* utf8Text(chunks: AsyncIterable<Buffer>, options: ReadOptions): AsyncGenerator<Buffer> {
   const { head, all } = await peek(chunks, (bytes) => bytes.length >= 4);
   const other = OTHER_KINDS.find(([magic]) => startsWith(head, magic));
@@ -78,7 +78,7 @@ async function* mended(chunks: AsyncIterable<Buffer>, options: ReadOptions): Asy
   if (carry.length > 0) yield mend(carry);
 }
 
-/** Where a chunk can be cut without splitting a character or a CR LF. */
+/** Returns where a chunk can be cut without splitting a character or a CR LF. */
 function safeEnd(bytes: Buffer): number {
   if (bytes.at(-1) === CR) return bytes.length - 1;
   for (let at = bytes.length - 1; at >= Math.max(0, bytes.length - 3) && bytes[at] >= 0x80; at--) {

@@ -19,7 +19,7 @@ export interface Draft {
   dateOrder?: DateOrder;
 }
 
-/** Sizes with their slides, shortest first. */
+/** The window sizes to choose from, each with its slide, shortest first. */
 const WINDOWS = [
   { sizeMs: 10_000, size: '10s', slide: '2s' },
   { sizeMs: 60_000, size: '1m', slide: '10s' },
@@ -57,19 +57,19 @@ export function draftFor(name: string, fields: InferredField[]): Draft {
   };
 }
 
-/** A key is a label that is always there, and that comes again. Few rows cannot show the latter. */
+/** A key is a label that every row has and whose values repeat. A sample of few rows cannot show repeats. */
 function keyScore({ type, hasGaps, values, words }: InferredField): number {
   const distinct = new Set(values).size;
   if (type !== 'string' || hasGaps || (values.length >= 20 && distinct === values.length)) return 0;
   return 1 + 4 * Number(KEY_WORDS.test(words)) + 2 * Number(distinct * 2 <= values.length) + Number(distinct > 1);
 }
 
-/** The first of those with the highest score above 0. */
+/** Returns the first field with the highest score, if that is above 0. */
 function best(fields: readonly InferredField[], score: (field: InferredField) => number): InferredField | undefined {
   return fields.filter((field) => score(field) > 0).sort((a, b) => score(b) - score(a))[0];
 }
 
-/** The shortest window that holds several events of a series, given each series' event times. */
+/** Returns the shortest window that holds several events of a series, given each series' event times. */
 export function windowFor(series: Iterable<number[]>): Draft['window'] {
   const gapsMs = [...series].flatMap((times) => {
     const sorted = [...new Set(times)].sort((a, b) => a - b);

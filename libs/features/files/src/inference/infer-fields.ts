@@ -14,7 +14,7 @@ const ID_WORDS = /\b(?:id|uuid|key|code|zip|serial)\b/;
 
 export interface InferredField {
   name: string;
-  /** Its column, if the name alone would not find that. */
+  /** The field's column, if its name alone would not find it. */
   from?: string;
   type: FieldSettings['type'];
   /** The column's name in lower-case words. */
@@ -54,7 +54,7 @@ function typeOf(values: readonly Value[], words: string): FieldSettings['type'] 
   if (!mostly(looksLikeNumber)) return mostly((text) => parseTimeText(text) !== 'unreadable') ? 'time' : 'string';
   // An id is a label even when it is made of digits, and its leading zeros matter.
   if (ID_WORDS.test(words) || values.some((value) => /^0\d+$/.test(String(value)))) return 'string';
-  // Seconds, milliseconds, microseconds or nanoseconds from 2001 to 2033.
+  // This matches the years 2001 to 2033 in seconds, milliseconds, microseconds or nanoseconds.
   const epoch = mostly((text) => /^1\d{9}(?:\d{3}){0,3}(?:[.,]\d+)?$/.test(text));
   const named = /^(?:time ?stamp|ts|date ?time|date)$/.test(words);
   return named || (epoch && (TIME_WORDS.test(words) || mostly((text) => text.length >= 13))) ? 'time' : 'number';

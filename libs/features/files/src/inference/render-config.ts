@@ -3,12 +3,12 @@ import type { Draft, DraftField } from './draft';
 
 const MAX_UNUSED_FIELDS = 50;
 
-/** The configuration as a person would write it, with the next things to try in comments. */
+/** Renders the configuration as a person would write it, with the next things to try in comments. */
 export function renderConfig(draft: Draft, schemaFile?: string): string {
   const { time, key, measures } = draft;
   const used = (field: DraftField): boolean => field === time || field === key || measures.includes(field);
   const unused = draft.fields.filter((field) => !used(field)).slice(0, MAX_UNUSED_FIELDS);
-  // A gap in one number, further down than the sample shows, should not cost an event its other numbers.
+  // A number may be missing further down than the sample shows, and that should not reject the whole event.
   const mayLack = (field: DraftField): boolean => field.hasGaps || (measures.length > 1 && measures.includes(field));
   const declare = (field: DraftField): string => declaration(field, field !== time && mayLack(field));
   const first = measures.at(0)?.name;

@@ -3,7 +3,7 @@ import type { JsonObject } from './ranges';
 
 const MAX_PATH_LENGTH = 16;
 
-/** Every member by its dotted path. An object is listed as well as its members; a list is one value. */
+/** Returns every member by its dotted path. An object is listed as well as its members, and a list is one value. */
 export function flatten(object: JsonObject): Map<string, unknown> {
   const values = new Map<string, unknown>();
   const visit = (parent: JsonObject, prefix: string, depth: number): void => {

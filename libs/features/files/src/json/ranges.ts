@@ -1,6 +1,6 @@
 import { isObject } from '@tideline/commons';
 
-/** JSON records where they lie: record `i` is `bytes[starts[i], ends[i])`, and starts on line `lines[i]`. */
+/** Locates JSON records in a buffer: record `i` is `bytes[starts[i], ends[i])`, and starts on line `lines[i]`. */
 export class JsonRanges {
   readonly starts: number[] = [];
   readonly ends: number[] = [];
@@ -22,7 +22,7 @@ export class JsonRanges {
 
 export type JsonObject = Record<string, unknown>;
 
-/** Undefined for anything but one well-formed object. */
+/** Returns undefined for anything but one well-formed object. */
 export function parseObject(text: string): JsonObject | undefined {
   try {
     const value: unknown = JSON.parse(text);

@@ -10,7 +10,7 @@ import { flatten } from './flatten';
 import { type JsonRanges, parseObject } from './ranges';
 
 const SAMPLE_RECORDS = 1000;
-/** Fewer records that lack a field are just bad records. */
+/** A file is refused for lacking a field only if it has this many records. Fewer are rejected one by one. */
 const MIN_RECORDS_TO_REFUSE = 10;
 
 /**

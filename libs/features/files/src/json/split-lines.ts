@@ -4,7 +4,7 @@ import { JsonRanges } from './ranges';
 
 const [CLOSE_OBJECT, COMMA] = Buffer.from('},');
 
-/** NDJSON: every line that is not blank is a record, so a broken one harms no other. */
+/** Splits NDJSON. Every line that is not blank is a record, so a broken line harms no other. */
 export async function* splitLines(text: AsyncIterable<Buffer>): AsyncGenerator<JsonRanges> {
   let line = 1;
   for await (const block of lineBlocks(text)) {

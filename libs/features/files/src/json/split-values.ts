@@ -68,12 +68,13 @@ class ValueSplitter {
     return chunk.length;
   }
 
-  /** The position after the current record, or -1 if it goes on in the next chunk. */
+  /** Returns the position after the current record, or -1 if it goes on in the next chunk. */
   private findEnd(chunk: Buffer, from: number): number {
     for (let at = from; at < chunk.length; at++) {
       const byte = chunk[at];
       if (byte === LF) {
-        // No string holds a line end: closing it here keeps a lost quote from swallowing the records that follow.
+        // A JSON string cannot hold a line end. Closing it here keeps a lost quote from swallowing the records that
+        // follow.
         this.inString = this.escaped = false;
         if (this.depth === 0) return at;
         this.line++;

@@ -6,7 +6,7 @@ type Codec = (bytes: Uint8Array, pageBytes: number) => Uint8Array;
 
 const available: Record<string, Codec> = {
   ...compressors,
-  // Node's own are quicker, and stop at the size that the page declares.
+  // Node's own codecs are quicker than the package's, and stop at the size that the page declares.
   GZIP: (bytes, maxOutputLength) => gunzipSync(bytes, { maxOutputLength }),
   BROTLI: (bytes, maxOutputLength) => brotliDecompressSync(bytes, { maxOutputLength }),
 };

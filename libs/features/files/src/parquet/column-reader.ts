@@ -11,7 +11,7 @@ import { codecs } from './codecs';
 const MAX_HEADER_BYTES = 32 * 1024;
 
 /**
- * One column of one row group, a page at a time. hyparquet's own readers decode a whole row group at once, and a
+ * Reads one column of one row group, a page at a time. hyparquet's own readers decode a whole row group at once, and a
  * month of taxi trips is often a single group of three million rows.
  */
 export class ColumnReader {

@@ -6,11 +6,14 @@ import { readAt } from '../scratch-file';
 import { ColumnReader } from './column-reader';
 
 const BATCH_ROWS = 2048;
-/** The footer's length, and the magic number. */
+/** A Parquet file ends with the footer's length and the magic number, four bytes each. */
 const TAIL_BYTES = 8;
 
 export class ParquetFile {
-  /** Columns with one value a row. Members of structs have dotted names; lists and maps are left out. */
+  /**
+   * The names of the columns that have one value in each row. Members of structs have dotted names, and lists and maps
+   * are left out.
+   */
   readonly names: string[];
   private readonly metadata: FileMetaData;
   private readonly paths: SchemaTree[][];
@@ -28,7 +31,7 @@ export class ParquetFile {
     this.names = this.paths.map((path) => path[path.length - 1].path.join('.'));
   }
 
-  /** What a user should know about how these columns are read. */
+  /** Returns what a user should know about how these columns are read. */
   notices(columns: readonly number[]): string[] {
     const legacy = columns.filter((column) => this.paths[column]?.at(-1)?.element.type === 'INT96');
     if (legacy.length === 0) return [];

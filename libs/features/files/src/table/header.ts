@@ -13,7 +13,7 @@ export interface Header {
   text: string;
 }
 
-/** Every way to read each of the first rows as a header, from the top down. */
+/** Lists every way to read each of the first rows as a header, from the top down. */
 function candidates(lines: readonly string[]): Header[] {
   const found: Header[] = [];
   for (const delimiter of DELIMITERS) {
@@ -31,8 +31,8 @@ function candidates(lines: readonly string[]): Header[] {
 }
 
 /**
- * The row that names the most required fields, and then the most fields. That settles the delimiter too, and passes
- * over titles, comments and `sep=` lines with no rule for any of them.
+ * Finds the row that names the most required fields, and then the most fields. That also settles the delimiter, and
+ * skips titles, comments and `sep=` lines without a rule for any of them.
  */
 export function findHeader(lines: readonly string[], fields: readonly WantedField[]): Header | undefined {
   const required = fields.filter((field) => field.required).length;
@@ -47,7 +47,10 @@ export function findHeader(lines: readonly string[], fields: readonly WantedFiel
   return best?.header;
 }
 
-/** With no names to look for: the first nearly full row of the shape that most rows have. */
+/**
+ * Finds the header when there are no names to look for: it is the first nearly full row of the shape that most rows
+ * have.
+ */
 export function guessHeader(lines: readonly string[]): Header | undefined {
   const shapes = new Map<string, Header[]>();
   for (const row of candidates(lines)) {

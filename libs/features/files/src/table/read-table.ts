@@ -10,11 +10,11 @@ import { linesOf, RowParser, type RowSink } from './row-parser';
 
 export interface TableStart {
   lines: string[];
-  /** Blocks of whole lines, from the first. */
+  /** The table's text from its first line, in blocks of whole lines. */
   blocks: AsyncIterable<Buffer>;
 }
 
-/** The lines among which the header lies. `found` ends the wait for more of them. */
+/** Reads the first lines, among which the header must be. It stops waiting for more as soon as `found` returns true. */
 export async function startTable(
   text: AsyncIterable<Buffer>,
   found: (lines: string[]) => boolean,
@@ -52,7 +52,7 @@ async function isEmpty(blocks: AsyncIterable<Buffer>): Promise<boolean> {
   return true;
 }
 
-/** The rows under the header, cut down to `columns`. */
+/** Yields the rows under the header, cut down to `columns`. */
 export async function* tableRows(
   blocks: AsyncIterable<Buffer>,
   header: Header,

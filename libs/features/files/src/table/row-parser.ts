@@ -10,8 +10,8 @@ const OPEN_QUOTE = 'a quoted value is never closed';
 const STRAY_QUOTE = 'a quoted value holds a quote that is not doubled, or is never closed';
 
 /**
- * Turns lines into rows. Papa Parse gets one row at a time: given the whole text, it would let one stray quote
- * swallow the rows that follow, where this rejects the line that has it and reads on from the next.
+ * Turns lines into rows. Papa Parse gets one row at a time, because with the whole text it would let one stray quote
+ * swallow the rows that follow. This class rejects the line with that quote, and reads on from the next.
  */
 export class RowParser {
   private readonly parser: Papa.Parser;
@@ -74,7 +74,7 @@ function isTooLong(text: string): boolean {
   return text.length * 3 > MAX_EVENT_BYTES && Buffer.byteLength(text) > MAX_EVENT_BYTES;
 }
 
-/** The lines of a block that ends in a line end. */
+/** Splits a block that ends in a line end into its lines. */
 export function linesOf(block: Buffer): string[] {
   const text = block.toString();
   const lines = text.split(text.includes('\r') ? /\r?\n/ : '\n');

@@ -4,17 +4,17 @@ export interface Witness {
   line: number;
 }
 
-/** Something that a file does one way throughout, and that only some of its values reveal. */
+/** A convention, such as the order of dates, holds throughout a file, but only some of the file's values reveal it. */
 export interface Convention {
   /** Takes note of a value, before any value of its batch is read. */
   observe(text: string, line: number): void;
-  /** Whether a value has been seen that cannot be read yet. */
+  /** True when a value has been seen that cannot be read until the convention is known. */
   readonly waiting: boolean;
-  /** The file has ended without deciding: assumes the usual and says so, or throws. */
+  /** Called when the file has ended without revealing the convention. Assumes the usual one and says so, or throws. */
   settle(): void;
 }
 
-/** A value that no reading of the file makes sense of. */
+/** Stands for a value that fits neither reading of the file. */
 export class Misfit {
   constructor(readonly reason: string) {}
 }

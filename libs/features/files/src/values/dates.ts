@@ -6,10 +6,10 @@ import { type Convention, Misfit, quote, type Witness } from './convention';
 /** With hyphens the year must have four digits, since `24-03-05` is as likely to start with it. */
 export const YEAR_LAST_DATE = /^(\d\d?)([/.-]) ?(\d\d?)\2 ?(\d{4}|(?<!-)\d\d)(?![\d:/-])\.?,?(.*)$/s;
 
-/** As in POSIX: 69 is 1969, and 68 is 2068. */
+/** Two-digit years are read as in POSIX: 69 is 1969, and 68 is 2068. */
 const FIRST_SHORT_YEAR = 69;
 
-/** Day-first or month-first. */
+/** Finds out whether a file's dates put the day or the month first. */
 export class DateConvention implements Convention {
   private order: DateOrder | undefined;
   private proof: Witness | undefined;
@@ -53,7 +53,7 @@ export class DateConvention implements Convention {
     );
   }
 
-  /** Puts the year first, which can be read in only one way. Leaves other spellings as they are. */
+  /** Rewrites a date with its year first, which can be read in only one way. Leaves other spellings as they are. */
   read(text: string, line: number): string | Misfit {
     const match = YEAR_LAST_DATE.exec(text);
     if (!match) return text;

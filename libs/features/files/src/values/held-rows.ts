@@ -4,7 +4,7 @@ import { readAt, ScratchFile } from '../scratch-file';
 
 const MEMORY_BYTES = 16_000_000;
 
-/** Rows that wait, in order, until the file shows how to read them. A pipe cannot be read twice. */
+/** Holds rows, in order, until the file shows how to read them. This is needed because a pipe cannot be read twice. */
 export class HeldRows {
   private held: (Buffer | { position: number; length: number })[] = [];
   private sizeBytes = 0;

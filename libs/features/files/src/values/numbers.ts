@@ -6,17 +6,17 @@ const SPELLINGS: Record<DecimalMark, RegExp> = {
   point: /^[-+]?(?:(?:\d+|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i,
   comma: /^[-+]?(?:(?:\d+|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d+)?|,\d+)(?:e[-+]?\d+)?$/i,
 };
-/** `1,234` and `1.234`: the one shape that both spellings allow and read differently. */
+/** Matches `1,234` and `1.234`, the one shape that both conventions allow and read differently. */
 const EITHER = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 const PLAIN = /^-?\d{1,15}(?:\.\d+)?$/;
 
-/** Decimal point or decimal comma. */
+/** Finds out whether a file's numbers have a decimal point or a decimal comma. */
 export class NumberConvention implements Convention {
   private mark: DecimalMark | undefined;
   private doubt: Witness | undefined;
   private toldOfThousands: boolean;
 
-  /** `delimiter` is that of a table; other formats have none. */
+  /** `delimiter` is given for a table. Other formats have none. */
   constructor(
     private readonly options: ReadOptions,
     private readonly delimiter = ',',
@@ -70,7 +70,7 @@ export class NumberConvention implements Convention {
   }
 }
 
-/** With either decimal mark. */
+/** Tells whether the text is a number with either decimal mark. */
 export function looksLikeNumber(text: string): boolean {
   return markOf(normalized(text)) !== undefined;
 }

@@ -2,12 +2,12 @@ import type { ReadOptions } from '../options';
 import { type Convention, quote, type Witness } from './convention';
 
 const NUMERIC = /^-?\d+(?:[.,]\d+)?$/;
-/** The years 1954 to 2119. As milliseconds they would all lie in the first 80 seconds of 1970. */
+/** As day numbers, this range is the years 1954 to 2119. As milliseconds it would be the first 80 seconds of 1970. */
 const [FIRST_SERIAL, LAST_SERIAL] = [20_000, 80_000];
 const SERIAL_OF_1970 = 25_569;
 const SECONDS_PER_DAY = 86_400;
 
-/** Whether numeric times are a spreadsheet's days since 1900, which it saves when a cell has lost its format. */
+/** Finds out whether numeric times are days since 1900, which a spreadsheet saves when a cell has lost its format. */
 export class SerialDateConvention implements Convention {
   private serial: boolean | undefined;
   private doubt: Witness | undefined;
@@ -34,7 +34,7 @@ export class SerialDateConvention implements Convention {
     if (this.doubt) this.tell(this.doubt, "milliseconds; if they are a spreadsheet's days, save them as dates");
   }
 
-  /** A time without a zone, to the second: spreadsheets save too few digits for more. */
+  /** Returns a time without a zone, rounded to the second, since spreadsheets save too few digits for more. */
   read(text: string): string | undefined {
     const days = this.serial && NUMERIC.test(text) ? serialOf(text) : undefined;
     if (days === undefined) return undefined;

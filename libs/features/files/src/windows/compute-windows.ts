@@ -24,7 +24,7 @@ export interface Counts {
   windows: number;
 }
 
-/** Reads every file, and only then writes the windows: the last row can belong to the first of them. */
+/** Reads every file before it writes any window, since the last row can belong to the first window. */
 export async function computeWindows(pipeline: Pipeline, files: BatchInput, output: Writable): Promise<Counts> {
   const counts: Counts = { received: 0, counted: 0, rejected: 0, filtered: 0, duplicates: 0, windows: 0 };
   const sorter = new PaneSorter(pipeline.windowing);

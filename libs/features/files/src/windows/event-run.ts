@@ -1,10 +1,10 @@
 import { newEvent, RowBatch, type WindowEvent, type WindowGrid, type WindowingSpec } from '@tideline/windowing';
 
 const BLOCK_ROWS = 8192;
-/** A string and an entry in a map, or for a pane a number and an entry. */
+/** The estimated memory for each key (a string and a map entry) or pane (a number and a map entry). */
 const ENTRY_BYTES = 80;
 
-/** The events that are in memory at one time, and that leave it sorted. */
+/** A run holds the events that are in memory at one time, and sorts them when it is drained. */
 export class EventRun {
   private readonly rows: RowBatch;
   private readonly keyIndexes = new Map<string | null, number>();
@@ -51,7 +51,7 @@ export class EventRun {
     this.lastPaneMs = NaN;
   }
 
-  /** A counting sort, which is stable. */
+  /** Orders the rows with a counting sort, which is stable. */
   private sortedRows(): Uint32Array {
     const { paneOfRow } = this;
     const byKey = this.rows.rowsByKey();

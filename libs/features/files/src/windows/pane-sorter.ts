@@ -10,7 +10,10 @@ import {
 import { readAt, ScratchFile } from '../scratch-file';
 import { EventRun } from './event-run';
 
-/** About 400,000 events of one measure. A longer run is no quicker, since sorting it misses the cache more. */
+/**
+ * This holds about 400,000 events with one measured field. A longer run is no quicker, since sorting it misses the
+ * cache more.
+ */
 const RUN_BYTES = 10_000_000;
 
 /** One pane's events. `forEach` is called once, before the next pane is asked for; its event is reused. */
@@ -74,7 +77,7 @@ function* readBlocks(disk: ScratchFile, edges: readonly number[]): Generator<Row
 }
 
 class RunCursor {
-  /** That of the next event; Infinity at the end of the run. */
+  /** The pane of the next event, or Infinity at the end of the run. */
   paneMs = Infinity;
   private block: RowBatch | undefined;
   private row = 0;
