@@ -1,7 +1,9 @@
+import { equal, ok } from 'node:assert/strict';
 import { join } from 'node:path';
 import {
   cpuEvent,
   drainedStats,
+  eventually,
   freePort,
   type OracleEvent,
   type PipelineStats,
@@ -9,8 +11,8 @@ import {
   type TidelineProcess,
 } from '@tideline/testing';
 
-// What every kept data folder was made from. The folders of past releases cannot be made again, so none of this
-// changes: a release with more to store gets a scenario beside this one.
+// Every kept data folder was made from this scenario. The folders of past releases cannot be made again, so its
+// configuration and events never change. A release with more to store gets a scenario beside this one.
 
 export const FIXTURES = join(__dirname, 'fixtures');
 export const databaseOf = (tenant: TestTenant): string => join(tenant.folder, 'data', 'tideline.mdb');
@@ -18,7 +20,7 @@ export const databaseOf = (tenant: TestTenant): string => join(tenant.folder, 'd
 export const BASE_MS = Date.parse('2026-01-05T10:00:00Z');
 export const MINUTE_MS = 60_000;
 
-const CONFIG = {
+export const CONFIG = {
   tenant: 'kept',
   pipelines: {
     cpu: { partitions: 2 },
@@ -51,7 +53,7 @@ const CONFIG = {
 export const times = <T>(count: number, make: (i: number) => T): T[] =>
   Array.from({ length: count }, (_, i) => make(i));
 
-/** Four devices, each with a reading every 5 s of the minutes [from, to). */
+/** Returns a reading every 5 s from each of four devices, for the minutes [from, to). */
 export function readings(from: number, to: number): OracleEvent[] {
   return times((to - from) * 48, (i) => ({
     key: `d${i % 4}`,
@@ -60,7 +62,7 @@ export function readings(from: number, to: number): OracleEvent[] {
   }));
 }
 
-/** Enough values in one cell for a sketch. */
+/** Returns enough values in one cell to make it a sketch. */
 const burst = (minute: number): OracleEvent[] =>
   times(9000, (i) => ({ key: 'd0', timeMs: BASE_MS + minute * MINUTE_MS, value: (i % 360) / 4 }));
 
@@ -82,11 +84,11 @@ const trip = (minute: number): object => ({
 export interface Round {
   cpu: OracleEvent[];
   prices: OracleEvent[];
-  /** The minutes at which they end. */
+  /** The minutes at which the trips end. */
   trips: number[];
 }
 
-/** With more keys in one window than a ranking holds. */
+/** These arrive in order. One window has more keys than a ranking holds. */
 export const ON_TIME: Round = {
   cpu: [...readings(0, 2), ...burst(2), ...readings(2, 30), ...burst(29)],
   prices: [...times(1300, (i) => price(`i${i}`, 0, 100 + i)), ...times(200, (i) => price('clock', 10, i))],
@@ -100,7 +102,9 @@ export const TOO_LATE: Round = {
   trips: [0.5],
 };
 
-/** Only aggregated: its results, sealed panes, too-late events, rows and counters still wait on their topics. */
+/**
+ * This round is only aggregated, so its results, sealed panes, too-late events, rows and counters stay on their topics.
+ */
 export const UNDER_WAY: Round = {
   cpu: [...readings(30, 33), ...readings(8, 9)],
   prices: [price('i1', 0, 50)],
@@ -131,7 +135,7 @@ export function starterAt(tenant: TestTenant, hours: number): (service: string) 
   return (service) => tenant.start(service, [], { nodeArgs: ['--import', clock] }).ready();
 }
 
-/** Posts with the one `Idempotency-Key` of the scenario, and answers the status. */
+/** Posts with the one `Idempotency-Key` of the scenario, and returns the status. */
 export async function postWithKey(tenant: TestTenant, path: string, body: object): Promise<number> {
   const headers = { 'content-type': 'application/json', 'idempotency-key': 'first' };
   const response = await fetch(`${tenant.ingestionUrl}${path}`, {
@@ -149,7 +153,7 @@ export async function sendRound(tenant: TestTenant, { cpu, prices, trips }: Roun
   await tenant.send('taxi', trips.map(trip));
 }
 
-/** Waits until these rounds and the broken record are stored, and answers each pipeline's counters. */
+/** Waits until these rounds and the broken record are stored, and returns each pipeline's counters. */
 export async function drained(
   tenant: TestTenant,
   ...rounds: Round[]
@@ -160,4 +164,32 @@ export async function drained(
     prices: await drainedStats(tenant, 'prices', sent('prices')),
     taxi: await drainedStats(tenant, 'taxi', sent('trips')),
   };
+}
+
+/** Sends the broken record, the table's rows, `ON_TIME` and `TOO_LATE`, and waits for the corrections and the alert. */
+export async function sendSettledRounds(tenant: TestTenant): Promise<void> {
+  equal(await postWithKey(tenant, '/v1/pipelines/cpu/events', [BROKEN, cpuEvent(ON_TIME.cpu[0])]), 202);
+  equal(await postWithKey(tenant, `/${tenant.name}/stream_ingest`, { table_name: 'readings', data: ROWS }), 202);
+  await sendRound(tenant, { ...ON_TIME, cpu: ON_TIME.cpu.slice(1) });
+  // An empty partition holds the watermark back for some seconds.
+  await eventually(async () => {
+    const stats = Object.values(await drained(tenant, ON_TIME));
+    return stats.every(({ watermark }) => Date.parse(String(watermark)) >= BASE_MS + 10 * MINUTE_MS);
+  });
+  await sendRound(tenant, TOO_LATE);
+  for (const [name, { corrected }] of Object.entries(await drained(tenant, ON_TIME, TOO_LATE))) {
+    ok(Number(corrected) > 0, `${name} has no correction`);
+  }
+  await eventually(
+    async () => (await tenant.query<{ items: { status: string }[] }>('/v1/alerts')).items[0]?.status === 'succeeded',
+  );
+}
+
+/** Waits until a service's metrics show that it has received this many records. */
+export async function untilReceived(service: TidelineProcess, records: number): Promise<void> {
+  await eventually(async () => {
+    const metrics = await (await fetch(`${await service.url('ops')}/metrics`)).text();
+    const counts = [...metrics.matchAll(/^tideline_events_received_total\{.*\} (\d+)/gm)];
+    return counts.reduce((sum, [, count]) => sum + Number(count), 0) >= records;
+  });
 }

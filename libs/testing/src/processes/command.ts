@@ -4,12 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 const DEFAULT_TIMEOUT_MS = 90_000;
 const POLL_MS = 100;
-/** What a developer's shell may hold that would change the command's behaviour. */
+/** These variables of a developer's shell would change the command's behaviour, so they are not passed on. */
 const AMBIENT = /^(KAFKA_|CASSANDRA_|OTEL_|TIDELINE_)/;
 
 export const tidelineBin = resolve(process.env.TIDELINE_BIN ?? resolve(__dirname, '../../../../dist/tideline.js'));
 
 export interface CommandOptions {
+  /** Another build of the command to run, such as a release's. */
+  bin?: string;
   env?: NodeJS.ProcessEnv;
   cwd?: string;
   /** Standard input. */
@@ -19,7 +21,7 @@ export interface CommandOptions {
 }
 
 export interface Outcome {
-  /** Null when a signal ended it. */
+  /** The exit code, or null when a signal ended the process. */
   code: number | null;
   stdout: string;
   stderr: string;
@@ -35,10 +37,10 @@ export class TidelineProcess {
 
   constructor(
     readonly args: readonly string[],
-    { env, cwd, input, nodeArgs = [] }: CommandOptions = {},
+    { bin = tidelineBin, env, cwd, input, nodeArgs = [] }: CommandOptions = {},
   ) {
     const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !AMBIENT.test(name)));
-    this.child = spawn(process.execPath, [...nodeArgs, tidelineBin, ...args], {
+    this.child = spawn(process.execPath, [...nodeArgs, bin, ...args], {
       cwd,
       env: { ...inherited, TIDELINE_HOST: '127.0.0.1', ...env },
     });
@@ -64,20 +66,23 @@ export class TidelineProcess {
     return this.outcome === undefined;
   }
 
-  /** The JSON lines that it has logged so far. */
+  /** Returns the JSON lines that the process has logged so far. */
   logs(): Record<string, unknown>[] {
     const wholeLines = this.stderr.split('\n').slice(0, -1);
     return wholeLines.filter((line) => line.startsWith('{"level"')).map((line) => JSON.parse(line));
   }
 
-  /** Waits until that server listens. It is read from the log, whose level must be `info` or lower. */
+  /**
+   * Waits until that server listens, and returns its URL. The URL is read from the log, whose level must be `info` or
+   * lower.
+   */
   url(server: 'query' | 'ingestion' | 'ops'): Promise<string> {
     return this.waitFor(`the ${server} port`, async () => {
       return this.logs().find((line) => line.msg === 'listening' && line.server === server)?.url as string | undefined;
     });
   }
 
-  /** Waits until `/readyz` answers 200. */
+  /** Waits until `/readyz` returns 200. */
   async ready(): Promise<this> {
     const url = `${await this.url('ops')}/readyz`;
     return this.waitFor('readiness', async () => {
@@ -100,7 +105,7 @@ export class TidelineProcess {
     return this.finish();
   }
 
-  /** Waits for the end, and brings it about if it does not come. */
+  /** Waits for the process to end, and kills it after the timeout. */
   async finish(timeoutMs = DEFAULT_TIMEOUT_MS): Promise<Outcome> {
     const timer = setTimeout(() => this.signal('SIGKILL'), timeoutMs);
     return this.exited.finally(() => clearTimeout(timer));

@@ -11,9 +11,14 @@ export interface TenantOptions {
   backEnd: 'embedded' | 'cluster';
   /** The configuration file's content. `tenant` is by default a new one. */
   config?: Record<string, unknown>;
-  /** What to run, each as a `serve` process; `up` is all in one. By default `up` when embedded, else all but batch-runner. */
+  /**
+   * The services to run, each as a `serve` process, or `up` for all in one process. The default is `up` on the embedded
+   * back end, and every service but batch-runner on a cluster.
+   */
   services?: readonly string[];
   env?: NodeJS.ProcessEnv;
+  /** The build of the command that its processes run, unless one is started with another. */
+  bin?: string;
 }
 
 /** A tenant and its processes. The APIs keep their ports across restarts. */
@@ -55,7 +60,7 @@ export class TestTenant {
     return process;
   }
 
-  /** Those still running, oldest first. */
+  /** Returns the processes that are still running, oldest first. */
   processes(service?: string): TidelineProcess[] {
     return this.started
       .filter((entry) => entry.process.isRunning && (service === undefined || entry.service === service))
@@ -67,7 +72,7 @@ export class TestTenant {
     return runTideline(args, this.withEnv(options));
   }
 
-  /** The JSON that the query API answers; throws unless the status is 200. */
+  /** Returns the JSON at a path of the query API. Throws unless the status is 200. */
   async query<T>(path: string): Promise<T> {
     const response = await fetch(`${this.queryUrl}${path}`, { headers: this.authorization() });
     if (!response.ok) throw new Error(`GET ${path}: ${await response.text()}`);
@@ -95,7 +100,7 @@ export class TestTenant {
   }
 
   private withEnv<Options extends CommandOptions>(options: Options): Options {
-    return { ...options, env: { ...this.env, ...options.env } };
+    return { bin: this.options.bin, ...options, env: { ...this.env, ...options.env } };
   }
 
   private authorization(): Record<string, string> {
