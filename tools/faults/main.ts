@@ -21,7 +21,7 @@ function seedsOf(text: string): number[] {
   return Array.from({ length: Number(last) - Number(first) + 1 }, (_, index) => Number(first) + index);
 }
 
-/** Answers the exit code. */
+/** Returns the exit code. */
 async function main(argv: string[]): Promise<number> {
   const options = new Command('npm run faults --')
     .description(

@@ -4,14 +4,10 @@ import { flood } from './faults/flood';
 import { moveLeaders, restartBroker, restoreCompacted } from './faults/kafka-faults';
 import { breakCassandraConnections, breakKafkaConnections } from './faults/network-faults';
 import { crashAt, crashPointsOf, crashSometime, freeze, scale } from './faults/worker-faults';
-import type { Fault } from './rig/rig';
+import type { Fault, RigSettings } from './rig/rig';
 import { WORKERS, type WorkerName } from './rig/worker';
 
-export interface Plan {
-  seed: number;
-  cassandraNodes: 1 | 3;
-  /** Settings of the `cpu` pipeline. */
-  cpu: Record<string, unknown>;
+export interface Plan extends RigSettings {
   /** The lanes run at the same time, and each lane's faults one after another. */
   lanes: Fault[][];
 }

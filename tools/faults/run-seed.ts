@@ -7,7 +7,7 @@ import type { Sabotage } from './stream/known-stream';
 
 export interface Outcome {
   summary: string;
-  /** Empty if the promise held. */
+  /** This is empty if the outcome equals the batch answer. */
   problems: string[];
 }
 

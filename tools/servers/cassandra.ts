@@ -13,8 +13,8 @@ export const CASSANDRA_SUPERUSER: Credentials = { username: 'cassandra', passwor
 
 export interface CassandraOptions extends ClusterOptions {
   /** Nodes listen on 127.0.0.1, .2 and .3, all on one port. */
-  nodes?: 1 | 3;
-  /** A free one by default. */
+  nodes?: 1 | 2 | 3;
+  /** By default a free port is chosen. */
   port?: number;
   /** Syncs the commit log before each acknowledgement, and the schema after each change. Needed to survive a kill. */
   durable?: boolean;
@@ -78,7 +78,7 @@ function javaArguments(home: string, jars: string, jmxPort: number, options: Cas
     storagedir: join(home, 'data'),
     triggers_dir: join(home, 'triggers'),
     skip_wait_for_gossip_to_settle: 0,
-    ring_delay_ms: options.nodes === 3 ? 2000 : 0,
+    ring_delay_ms: (options.nodes ?? 1) > 1 ? 2000 : 0,
     superuser_setup_delay_ms: 0,
     'jmx.local.port': jmxPort,
     // Flushing a dozen system tables is most of the cost of creating or dropping a table.

@@ -4,9 +4,9 @@ import { cacheDirectory } from './java';
 import type { ServerNode } from './server-node';
 
 export interface ClusterOptions {
-  /** Emptied first. By default a new folder in the cache. */
+  /** The folder is emptied first. By default it is a new one in the cache. */
   directory?: string;
-  /** For each node. */
+  /** The Java heap of each node. */
   heapMb?: number;
 }
 

@@ -13,7 +13,7 @@ type Properties = Record<string, string | number | boolean>;
 
 export interface KafkaOptions extends ClusterOptions {
   brokers?: 1 | 3;
-  /** One for each broker; free ones by default. */
+  /** A port for each broker. By default free ports are chosen. */
   ports?: number[];
   /** Where clients are told to connect, one for each broker: the ports of proxies. Brokers bypass them. */
   advertisedPorts?: number[];

@@ -23,7 +23,7 @@ export class LocalServer {
     this.process = new RecordedProcess(join(this.directory, 'node-1'));
   }
 
-  /** Unknown if something else started it. */
+  /** The process id, which is unknown if something else started the server. */
   get pid(): number | undefined {
     return this.process.pid;
   }
@@ -32,7 +32,7 @@ export class LocalServer {
     return isListening(HOST, this.port);
   }
 
-  /** False if a server was there already. */
+  /** Returns false if a server was already running. */
   async start(): Promise<boolean> {
     if (await this.isUp()) return false;
     if (this.process.pid !== undefined) throw new Error(`${await this.status()}. Wait for it, or stop it.`);

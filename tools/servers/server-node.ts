@@ -68,7 +68,7 @@ export interface Launch {
   javaArguments: string[];
   /** The server is ready once it has logged all of these. */
   readyLines: string[];
-  /** And this too, when it starts without data. */
+  /** A server that starts without data must also have logged this line. */
   firstStartLine?: string;
 }
 

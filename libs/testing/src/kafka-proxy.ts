@@ -22,9 +22,9 @@ const KAFKA_APIS = {
 export type KafkaApi = keyof typeof KAFKA_APIS;
 
 export interface KafkaExchange {
-  /** Undefined for one that `KAFKA_APIS` does not list. */
+  /** The request's API, or undefined if `KAFKA_APIS` does not list it. */
   api: KafkaApi | undefined;
-  /** With its length in front, as answers are. */
+  /** The request's bytes. Like a response, it starts with its length. */
   request: Buffer;
   /** Passes the request on, even if the client has gone, and gives the broker's answer. */
   forward(): Promise<Buffer>;

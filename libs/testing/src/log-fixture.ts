@@ -55,7 +55,7 @@ export class NumberingFixture {
     return log;
   }
 
-  /** The same through a proxy, with the shortest session that a broker allows. */
+  /** Opens another log through a proxy, with the shortest session that a broker allows. */
   async openProxied(): Promise<{ log: Log; proxy: KafkaProxy }> {
     const proxy = await KafkaProxy.start(String(this.backend.env.KAFKA_BROKERS));
     this.closers.unshift(() => proxy.close());

@@ -39,7 +39,7 @@ const constantName = (name: string): string => name.replace(/(?<=[a-z])[A-Z]/g, 
 export class SecuredServers {
   kafka?: KafkaCluster;
   cassandra?: CassandraCluster;
-  /** Self-signed, so it is its own authority. */
+  /** The certificate is self-signed, so it also serves as the authority. */
   readonly certificateFile: string;
 
   constructor(private readonly folder: string) {

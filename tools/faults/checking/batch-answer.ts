@@ -9,18 +9,18 @@ import {
 } from '@tideline/testing';
 import { WINDOWS, type PipelineName } from '../stream/known-stream';
 
-/** The counters of the promise. */
+/** The counters that must add up to `received`. */
 export type Counters = Record<'received' | 'counted' | 'rejected' | 'filtered' | 'duplicates', number>;
 
 export interface BatchAnswer {
   counters: Record<PipelineName, Counters>;
   cpuWindows: OracleWindow[];
-  /** By a window's end, its keys from the highest p95 down. */
+  /** Maps each window's end to its keys, from the highest p95 down. */
   cpuRankings: Map<number, (string | null)[]>;
   taxi: TaxiAnswer;
 }
 
-/** From the text of the records alone: what the generator meant them to be plays no part. */
+/** The answer is computed from the text of the records alone: what the generator meant them to be plays no part. */
 export function batchAnswer(sent: Record<PipelineName, readonly string[]>): BatchAnswer {
   const readings = sent.cpu.map(parsed).flatMap(readingOf);
   const cpuWindows = oracleWindows(readings, CPU_SHAPE);

@@ -11,7 +11,7 @@ async function queryStatus({ tenant }: Rig): Promise<number> {
   return response.status;
 }
 
-/** Alive, not ready and saying why, and small, while its lag grows. */
+/** While its lag grows, a service must stay alive and small, and say why it is not ready. */
 async function checkWaiting(rig: Rig, name: 'ingestion-daas' | 'late-event-reconciler'): Promise<void> {
   await until(`${name} to say that it waits for Cassandra`, async () => {
     const url = await rig.worker(name).replicas[0].process.url('ops');

@@ -4,7 +4,7 @@ import type { Fault } from '../rig/rig';
 const KEYS = 400;
 const SCATTER_MS = 6 * 3_600_000;
 
-/** For a plan with a small `maxState`. The windows must stay right all the same. */
+/** This fault is for a plan with a small `maxState`. The windows must stay right all the same. */
 export const flood: Fault = {
   name: 'flood the aggregator with keys and scattered times',
   async cause({ stream, tenant }, random) {

@@ -15,7 +15,7 @@ const IN_A_TRANSACTION: CrashPoint[] = [
   ['after', 'TxnOffsetCommit'],
   ['after', 'EndTxn'],
 ];
-/** It stores and then moves its offsets; and it appends events before it acknowledges them. */
+/** ingestion-daas stores results before it moves its offsets, and appends events before it acknowledges them. */
 const IN_INGESTION: CrashPoint[] = [
   ['before', 'OffsetCommit'],
   ['after', 'OffsetCommit'],
@@ -63,7 +63,7 @@ export function freeze(name: WorkerName): Fault {
       const zombie = worker.pick(random);
       const other = await worker.add();
       await worker.atWork(other);
-      // Either inside a commit, or with records that it has yet to process and store.
+      // The replica is frozen either inside a commit, or with records that it has yet to process and store.
       const api = name !== 'ingestion-daas' && random() < 0.5 ? 'Produce' : 'Fetch';
       const frozen = zombie.proxy.next(
         requests(api, name === 'ingestion-daas' ? '.cpu.results' : ''),

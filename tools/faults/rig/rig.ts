@@ -4,11 +4,18 @@ import { join } from 'node:path';
 import type { Log } from '@tideline/messaging';
 import { dropKafkaTenant, dropKeyspace, freePort, openLog, TestTenant } from '@tideline/testing';
 import { Subscriber } from '../checking/subscriber';
-import type { Plan } from '../plan';
 import { KnownStream, type PipelineName } from '../stream/known-stream';
 import { CuttingProxy } from './cutting-proxy';
 import type { Servers } from './servers';
 import { Worker, WORKERS, type WorkerName } from './worker';
+
+/** What a run's tenant is set up with. */
+export interface RigSettings {
+  seed: number;
+  cassandraNodes: 1 | 3;
+  /** Settings of the `cpu` pipeline. */
+  cpu: Record<string, unknown>;
+}
 
 export interface Fault {
   name: string;
@@ -19,12 +26,12 @@ export interface Fault {
 /** A new tenant with its services as separate processes, its producer and its subscribers. */
 export class Rig {
   readonly workers: Worker[];
-  /** Straight to the brokers, as a tenant's own client is. */
+  /** This log goes straight to the brokers, as a tenant's own client does. */
   readonly log: Log;
   readonly stream: KnownStream;
   readonly subscribers: Record<PipelineName, Subscriber>;
 
-  static async start({ seed, cpu, cassandraNodes }: Plan, servers: Servers): Promise<Rig> {
+  static async start({ seed, cpu, cassandraNodes }: RigSettings, servers: Servers): Promise<Rig> {
     // With more nodes the driver would learn their addresses, and go round a proxy.
     const cassandraProxy = cassandraNodes === 1 ? await CuttingProxy.start(servers.contactPoints) : null;
     const env = {
@@ -80,7 +87,7 @@ export class Rig {
     return replica.process.url('ingestion');
   }
 
-  /** Answers the folder. */
+  /** Writes each process's log to a new folder, and returns its path. */
   saveLogs(): string {
     const folder = mkdtempSync(join(tmpdir(), 'tideline-faults-'));
     const all = [...this.workers, { name: 'query-api', processes: this.tenant.processes('query-api') }];

@@ -25,7 +25,7 @@ export const sharedServers: Servers = {
   cassandraNodes: [],
 };
 
-/** Below the usual least, so that a run spends less of its time waiting for the dead to be missed. */
+/** This is below a broker's usual minimum, so that a run spends less of its time waiting for the dead to be missed. */
 const SESSION_TIMEOUT_MS = 4_000;
 
 /** Three brokers, and Cassandra with one node or three. Each is started when a seed first needs it, and then kept. */

@@ -22,7 +22,7 @@ export interface Replica {
 /** The replicas of one service. */
 export class Worker {
   readonly replicas: Replica[] = [];
-  /** Those that have ended too. */
+  /** Every process that was started, including those that have ended. */
   readonly processes: TidelineProcess[] = [];
   /** One of its groups, which has work on every partition. */
   readonly group: string;
@@ -52,7 +52,7 @@ export class Worker {
     return this.replicas[this.replicas.length - 1];
   }
 
-  /** Answers the exit code. */
+  /** Returns the exit code. */
   async remove(replica: Replica, signal: NodeJS.Signals): Promise<number | null> {
     this.replicas.splice(this.replicas.indexOf(replica), 1);
     const { code } = await replica.process.stop(signal);

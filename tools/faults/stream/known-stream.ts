@@ -17,7 +17,7 @@ const UNKEYED_SHARE = 0.2;
 export const PARTITIONS = 4;
 /** The past is replayed at a minute a second, so windows open, close and are corrected during every fault. */
 const STEP = { wallMs: 500, eventMs: 30_000 };
-/** Of the steps, every fourth goes in over HTTP. */
+/** Every fourth step of the stream is sent over HTTP. */
 const HTTP_EVERY = 4;
 const RETRY = { attempts: 400, firstDelayMs: 100, maxDelayMs: 1_000, retryable: () => true };
 

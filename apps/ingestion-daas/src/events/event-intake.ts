@@ -77,7 +77,7 @@ async function check(
   return checked;
 }
 
-/** Returns the memory that its records take. */
+/** Checks a batch, adds its records to the list, and returns the memory that they take. */
 function checkBatch(
   batch: EventBatch,
   decoder: EventDecoder,

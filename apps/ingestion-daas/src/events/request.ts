@@ -28,7 +28,7 @@ export function charsetOf({ headers }: RequestBody): string | undefined {
   return charset === undefined || /^(?:iso-8859-1|us-ascii)$/i.test(charset) ? undefined : charset;
 }
 
-/** The whole body, so that nothing is appended from one that is refused further on. */
+/** Reads the whole body first, so that nothing is appended from one that is refused further on. */
 export async function receiveBody({ stream, headers, mediaType }: RequestBody, claim: MemoryClaim): Promise<Source> {
   const encoding = headers['content-encoding']?.toLowerCase() ?? 'identity';
   if (encoding !== 'identity' && encoding !== 'gzip') {

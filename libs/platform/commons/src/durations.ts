@@ -12,7 +12,7 @@ export function parseDurationMs(text: string): number {
   return match[1] === undefined ? 0 : Math.round(Number(match[1]) * MS_PER_UNIT[match[2]]);
 }
 
-/** The largest unit that writes the duration whole. */
+/** Writes a duration in the largest unit that needs no fraction. */
 export function formatDuration(ms: number): string {
   const [unit, size] = Object.entries(MS_PER_UNIT).findLast(([, size]) => ms >= size && ms % size === 0) ?? ['ms', 1];
   return `${ms / size}${unit}`;

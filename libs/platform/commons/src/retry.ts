@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { UnavailableError } from './errors';
 
 export interface RetryPolicy {
-  /** Calls in all, the first included. */
+  /** The most calls to make, including the first. */
   attempts: number;
   firstDelayMs: number;
   maxDelayMs: number;

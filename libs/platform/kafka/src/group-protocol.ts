@@ -18,7 +18,7 @@ export function subscription(
   return { name: PROTOCOL_NAME, metadata: MemberMetadata.encode({ version: 0, topics: [...counts.keys()], userData }) };
 }
 
-/** The leader's part. A partition number goes to one member in every input. */
+/** The group's leader computes these. A partition number goes to one member in every input. */
 export function assignments(
   members: Joined['members'],
   counts: Counts,

@@ -9,7 +9,7 @@ import { TopicProducer } from './topic-producer';
 import { ensureTopics, growTopic } from './topics';
 import { Transactions } from './transactions';
 
-/** Short, so that a caller soon hears which server is down. */
+/** A lookup gives up early, so that its caller soon learns which server is down. */
 const LOOKUP_PATIENCE_MS = 5_000;
 
 export async function openKafkaBackend(settings: KafkaSettings, logger: Logger): Promise<Backend> {
@@ -33,7 +33,7 @@ export async function openKafkaBackend(settings: KafkaSettings, logger: Logger):
     },
 
     partitionCount(topic, maxAgeMs = 0) {
-      // That a topic is missing is never taken from memory.
+      // The cache is not trusted when it says that a topic is missing.
       const count = async (): Promise<number | null> =>
         ((await cluster.layout(topic, maxAgeMs)).leaders ?? (await cluster.layout(topic, 0)).leaders)?.length ?? null;
       return cluster.persist(life.signal, count, Date.now() + LOOKUP_PATIENCE_MS);

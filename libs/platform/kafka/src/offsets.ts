@@ -1,7 +1,7 @@
 import { type GroupOffset, type InputOffset, missingTopic } from '@tideline/messaging/backend';
 import type { ByTopic } from 'kafkajs/src/broker/index.js';
 import type { Cluster } from './client/cluster';
-import { READ_COMMITTED, READ_UNCOMMITTED } from './client/raw-batches';
+import { READ_COMMITTED, READ_UNCOMMITTED } from './client/raw-fetch';
 import { nameOf } from './kafka-settings';
 
 const EDGES = {
@@ -14,7 +14,7 @@ export function offsetsByTopic(partition: number, offsets: readonly InputOffset[
   return offsets.map(({ topic, offset, metadata }) => ({ topic, partitions: [{ partition, offset, metadata }] }));
 }
 
-/** One edge of every partition. */
+/** Returns the start, stable end or end offset of every partition. */
 export function listOffsets(cluster: Cluster, topic: string, edge: keyof typeof EDGES): Promise<number[]> {
   const { timestamp, isolationLevel } = EDGES[edge];
   return cluster.persist(cluster.signal, async () => {

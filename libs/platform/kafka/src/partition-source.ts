@@ -3,13 +3,13 @@ import { type Decompress, type Fetched, offsetAfterAll, type FetchSource } from 
 import type { Cluster } from './client/cluster';
 import { Connections, REQUEST_TIMEOUT_MS } from './client/connections';
 import { refusal } from './client/kafka-errors';
-import { fetchRaw, type RawFetch } from './client/raw-batches';
+import { fetchRaw, type RawFetch } from './client/raw-fetch';
 import { nameOf } from './kafka-settings';
 import { listOffsets } from './offsets';
 
 const FETCH_BYTES = 2 ** 20;
 const OFFSET_OUT_OF_RANGE = 1;
-/** Short, so that readiness soon tells of an outage. The reader above goes on asking. */
+/** A fetch gives up early, so that readiness soon reports an outage. `PartitionReader` then tries again. */
 const PATIENCE_MS = 5_000;
 
 /**

@@ -2,7 +2,7 @@ import { recordCountOf, sealBatch, TRANSACTIONAL_FLAG, type PartitionWrite } fro
 import type { Cluster } from './client/cluster';
 import type { Connections } from './client/connections';
 import { isTransient, refusal } from './client/kafka-errors';
-import { produceRaw } from './client/raw-batches';
+import { produceRaw } from './client/raw-produce';
 import { type Address, nameOf } from './kafka-settings';
 
 const DUPLICATE_SEQUENCE = 46;
@@ -38,7 +38,7 @@ export class BatchProducer {
     private readonly identity: ProducerIdentity,
   ) {}
 
-  /** Answers the first offset of each write, or -1 where the broker no longer knows it. */
+  /** Returns the first offset of each write, or -1 where the broker no longer knows it. */
   async send(writes: readonly PartitionWrite[], deadlineMs?: number): Promise<number[]> {
     const queues = writes.map((write) => this.seal(write));
     const waiting = (): Queue[] => queues.filter(({ batches, acknowledged }) => acknowledged < batches.length);
@@ -76,7 +76,7 @@ export class BatchProducer {
     if (failures.length > 0) throw failures.find((failure) => !isTransient(failure)) ?? failures[0];
   }
 
-  /** Answers the refusals. */
+  /** Returns an error for each batch that the broker refused. */
   private async sendTo(leader: Address, queues: readonly Queue[]): Promise<unknown[]> {
     const batches = queues.map(({ topic, partition, batches, acknowledged }) => ({
       topic,

@@ -11,7 +11,7 @@ export function assignSticky(claims: readonly PartitionClaim[], partitions: numb
   const members = claims
     .toSorted((a, b) => b.generation - a.generation || (a.memberId < b.memberId ? -1 : 1))
     .map(({ memberId, owned }) => ({ memberId, kept: owned.filter((partition) => free.delete(partition)) }))
-    // Those who have the most get the larger shares.
+    // The members that already own the most partitions get the larger shares.
     .sort((a, b) => b.kept.length - a.kept.length);
   const shareOf = (rank: number): number =>
     Math.floor(partitions / members.length) + (rank < partitions % members.length ? 1 : 0);

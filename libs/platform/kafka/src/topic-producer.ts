@@ -17,7 +17,7 @@ export class TopicProducer {
 
   async send(writes: readonly PartitionWrite[], deadlineMs: number): Promise<void> {
     const { idle } = this;
-    // It is put back only after a success.
+    // A producer that has failed cannot be used again, so it is kept only after a success.
     this.idle = null;
     const producer =
       idle && Date.now() - idle.sinceMs < RENEW_AFTER_IDLE_MS ? idle.producer : await this.create(deadlineMs);

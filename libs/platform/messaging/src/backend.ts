@@ -7,9 +7,9 @@ import type { Stage } from './stage';
 export interface Backend {
   ensureTopics(topics: readonly TopicSpec[]): Promise<void>;
   growTopic(topic: string, partitions: number): Promise<void>;
-  /** The answer may be as old as `maxAgeMs`. */
+  /** The count may come from a cache that is up to `maxAgeMs` old. */
   partitionCount(topic: string, maxAgeMs?: number): Promise<number | null>;
-  /** One for each partition. The end counts records of open transactions; the stable end stops before them. */
+  /** Returns an offset for each partition. The end counts records of open transactions; the stable end stops before them. */
   offsets(topic: string, edge: 'start' | 'stableEnd' | 'end'): Promise<number[]>;
   committed(group: string, topic: string): Promise<(GroupOffset | null)[]>;
   members(group: string): Promise<number>;
@@ -56,7 +56,7 @@ export interface GroupListener {
 }
 
 export interface Membership {
-  /** What keeps it out of the group, or null. */
+  /** Why this process is not yet in the group, or null if it is. */
   readonly waitingFor: string | null;
   /**
    * True once the group has acknowledged this member after the call; false if that takes more than a few seconds.
@@ -69,7 +69,7 @@ export interface Membership {
 }
 
 export interface Committer {
-  /** All or nothing. Answers the first offset of each write. After a failure the committer must not be used again. */
+  /** All or nothing. Returns the first offset of each write. After a failure the committer must not be used again. */
   commit(writes: readonly PartitionWrite[], offsets: readonly InputOffset[]): Promise<number[]>;
 }
 

@@ -5,10 +5,10 @@
 export interface RecordCursor {
   next(): boolean;
   readonly bytes: Buffer;
-  /** -1 for a null key. */
+  /** The key's position in `bytes`, or -1 for a null key. */
   readonly keyStart: number;
   readonly keyEnd: number;
-  /** -1 for a null value. */
+  /** The value's position in `bytes`, or -1 for a null value. */
   readonly valueStart: number;
   readonly valueEnd: number;
   readonly offset: number;
@@ -24,6 +24,6 @@ export interface RecordCursor {
 export interface RecordSink {
   /** A null value is a tombstone. */
   add(key: string | Uint8Array | null, value: string | Uint8Array | null): void;
-  /** The same, for a value that is `bytes[start, end)`. */
+  /** Adds a record whose value is `bytes[start, end)`. */
   addRange(key: Uint8Array | null, bytes: Uint8Array, start: number, end: number): void;
 }

@@ -3,7 +3,7 @@ import type { RecordCursor, RecordSink } from './records';
 /** A consumer group whose work is split by partition number: task n reads partition n of every input. */
 export interface Stage {
   group: string;
-  /** The first sets the number of tasks; another may have fewer partitions. */
+  /** The first input sets the number of tasks. The others may have fewer partitions. */
   inputs: readonly string[];
   /**
    * A compacted topic, partitioned like the first input. With it, output, state and input positions commit in one
@@ -61,7 +61,7 @@ export interface Task {
   process(topic: string, records: RecordCursor): void | Promise<void>;
   /**
    * Called before each commit, and every 0.5 to 1.5 s while there is no input: the place to put state and buffered
-   * output. Answers true if it has more to do, and is then ticked again after the commit, before any more input.
+   * output. Returns true if it has more to do, and is then ticked again after the commit, before any more input.
    */
   tick(tick: Tick): boolean | Promise<boolean>;
   /** Retention removed the offsets in [fromOffset, toOffset) before they were read. The task goes on after them. */

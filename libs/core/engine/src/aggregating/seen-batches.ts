@@ -11,7 +11,7 @@ const REWRITE_AFTER_MS = 600_000;
 interface Page {
   format: 1;
   number: number;
-  /** When its last id came. */
+  /** When the last id was added. */
   atMs: number;
   ids: string[];
 }
@@ -37,7 +37,7 @@ export class SeenBatches {
     this.pages = [...this.pages, page].sort((a, b) => a.number - b.number);
   }
 
-  /** Answers false for a repeated batch. */
+  /** Returns false for a repeated batch. */
   admit(id: string, nowMs: number): boolean {
     if (this.ids.has(id)) return false;
     this.ids.add(id);

@@ -4,9 +4,9 @@ import type { Pipeline } from '@tideline/pipelines';
 
 /** The real numbers of partitions, which a pipeline's settings only propose. */
 export interface PartitionCounts {
-  /** Of the events, and of the topics that are spread as they are. */
+  /** The number for the events topic, and for the topics that are partitioned like it. */
   tasks: number;
-  /** Of the results and the status. */
+  /** The number for the results topic and the status topic. */
   results: number;
   errors: number;
   rows: number;

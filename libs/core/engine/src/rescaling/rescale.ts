@@ -42,7 +42,7 @@ export async function rescale(
     );
   }
   await drainReconciler(platform, pipeline, counts);
-  // 2. The topics grow, but for one.
+  // 2. All topics grow, except the routed topic.
   for (const topic of [topics.state, topics.events, topics.tooLate, topics.reconcilerState])
     await log.growTopic(topic, to);
   // 3. Cells are copied to their new owners, and only then dropped by their old ones.

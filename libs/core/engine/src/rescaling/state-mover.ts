@@ -30,7 +30,7 @@ export class StateMover {
     }
   }
 
-  /** Brings a partition to the frontiers of the furthest, and shows all its news, so that cells fit anywhere. */
+  /** Brings a partition to the frontiers of the furthest, and publishes its changes, so that its cells can move. */
   settle(context: TaskContext): void {
     const checkpoint = this.checkpointOf(context.restored);
     const outbox = { to: context.outbox.to.bind(context.outbox), full: false };
@@ -42,7 +42,7 @@ export class StateMover {
     context.state.put(CHECKPOINT_KEY, encodeCheckpoint(checkpoint));
   }
 
-  /** For each other partition that gets some of this one's keys, the edit that gives them. */
+  /** Returns, for each partition that takes over some of this one's keys, the edit that copies them there. */
   gifts(source: number, restored: Restored): Map<number, (target: Pick<Assignment, 'state'>) => void> {
     const panes = new StoredPanes(this.pipeline.windowing, this.ownRecords(restored));
     const owners = new Set([...panes.keys].map((key) => ownerOf(key, this.to)));
@@ -77,7 +77,7 @@ export class StateMover {
     return readCheckpoint<AggregationCheckpoint>(this.pipeline, restored, this.from);
   }
 
-  /** The pane records but for those that this same move has brought. */
+  /** Returns the pane records, without those that this rescale has copied here. */
   private ownRecords(restored: Restored): [string, Buffer][] {
     const firstOlder = -(this.to - 1) * NUMBERS_PER_COUNT;
     return [...restored].filter(([key]) => PaneJournal.owns(key) && PaneJournal.placeOf(key).sequence >= firstOlder);

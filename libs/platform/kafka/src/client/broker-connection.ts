@@ -8,8 +8,8 @@ import { createLogger } from 'kafkajs/src/loggers/index.js';
 import { nameOf, type Address, type KafkaSettings } from '../kafka-settings';
 import { FrameReader } from './frame-reader';
 import { ConnectionLostError, translate } from './kafka-errors';
-import { MendedPool } from './mended-pool';
-import { FETCH } from './raw-batches';
+import { PatchedPool } from './patched-pool';
+import { FETCH } from './raw-fetch';
 
 const CONNECT_TIMEOUT_MS = 8_000;
 const KEEP_ALIVE_MS = 60_000;
@@ -21,8 +21,8 @@ const silentLogger = createLogger({ level: 0, logCreator: () => () => undefined 
  */
 export class BrokerConnection {
   private readonly name: string;
-  private readonly pool: MendedPool;
-  private readonly broker: Broker<MendedPool>;
+  private readonly pool: PatchedPool;
+  private readonly broker: Broker<PatchedPool>;
   private readonly waiting = new Set<(error: Error) => void>();
   private socket: Socket | null = null;
   private connecting: Promise<void> | null = null;
@@ -33,7 +33,7 @@ export class BrokerConnection {
     { tls, sasl }: KafkaSettings,
   ) {
     this.name = `Kafka at ${nameOf(address)}`;
-    this.pool = new MendedPool({
+    this.pool = new PatchedPool({
       ...address,
       ssl: tls,
       sasl: sasl && { ...sasl },
@@ -50,7 +50,7 @@ export class BrokerConnection {
   }
 
   /** @param subject What the request is about, for the message of a refusal. */
-  async request<T>(subject: string, timeoutMs: number, send: (broker: Broker<MendedPool>) => Promise<T>): Promise<T> {
+  async request<T>(subject: string, timeoutMs: number, send: (broker: Broker<PatchedPool>) => Promise<T>): Promise<T> {
     await (this.connecting ??= this.within(CONNECT_TIMEOUT_MS, this.name, () => this.connect()));
     return this.within(timeoutMs, `${this.name}, on ${subject}`, () => send(this.broker));
   }
@@ -59,7 +59,7 @@ export class BrokerConnection {
     if (this.failure) return;
     const failure = (this.failure = new ConnectionLostError(`${this.name} cannot be reached: ${reason}`));
     for (const reject of this.waiting) reject(failure);
-    // With an error, so that kafkajs gives up its requests and timers too.
+    // The socket is destroyed with an error, so that kafkajs gives up its requests and timers too.
     this.socket?.destroy(failure);
   }
 
@@ -70,7 +70,7 @@ export class BrokerConnection {
         throw new InputError(`${this.name} is too old: Tideline needs Kafka 2.3 or later`);
       }
     } catch (error) {
-      // The caller hears the cause first.
+      // The connection closes a moment later, so that the caller gets this error and not the one of the close.
       setImmediate(() => this.close());
       throw error;
     }

@@ -17,13 +17,13 @@ const WARN_EVERY_MS = 10_000;
 export interface TopicLayout {
   brokers: Address[];
   controller: Address;
-  /** By partition; null while one has no leader. Null for all if there is no such topic. */
+  /** The leader of each partition, or null while it has none. The list is null if the topic does not exist. */
   leaders: (Address | null)[] | null;
 }
 
-/** Where things are in the cluster, and the one policy for asking again. */
+/** Looks up and caches leaders and coordinators, and holds the one policy for retries. */
 export class Cluster {
-  /** For short questions that belong to no task. */
+  /** The connections for short requests that belong to no task. */
   readonly shared: Connections;
 
   private readonly known = new Map<string, { askedAtMs: number; answer: Promise<unknown> }>();

@@ -2,7 +2,7 @@ import type Broker from 'kafkajs/src/broker/index.js';
 import { nameOf, type Address, type KafkaSettings } from '../kafka-settings';
 import { BrokerConnection } from './broker-connection';
 import { ConnectionLostError } from './kafka-errors';
-import type { MendedPool } from './mended-pool';
+import type { PatchedPool } from './patched-pool';
 
 export const REQUEST_TIMEOUT_MS = 12_000;
 
@@ -25,7 +25,7 @@ export class Connections {
   async request<T>(
     address: Address,
     subject: string,
-    send: (broker: Broker<MendedPool>) => Promise<T>,
+    send: (broker: Broker<PatchedPool>) => Promise<T>,
     timeoutMs = REQUEST_TIMEOUT_MS,
   ): Promise<T> {
     if (this.signal.aborted) throw new ConnectionLostError('The connections to Kafka are closed');

@@ -4,7 +4,7 @@ import { createErrorFromCode } from 'kafkajs/src/protocol/error.js';
 /** The connection failed or timed out, so whether the broker acted on the request is unknown. */
 export class ConnectionLostError extends UnavailableError {}
 
-/** A broker's refusal that asking again may, or may not, overcome. Either way a fresh task or producer can. */
+/** A broker refused a request. If a retry cannot succeed, a new task or producer still can. */
 class RefusedError extends UnavailableError {
   constructor(
     message: string,
@@ -17,10 +17,10 @@ class RefusedError extends UnavailableError {
 }
 
 const DENIED = /AUTHORIZATION_FAILED|SASL/;
-/** Only a change of settings, of ours or the broker's, mends these. */
+/** Only a change of settings, Tideline's or the broker's, fixes these errors. */
 const MISCONFIGURED =
   /TOO_LARGE|POLICY_VIOLATION|UNSUPPORTED_VERSION|INCONSISTENT_GROUP_PROTOCOL|^INVALID_(TOPIC|REPLICA|PARTITIONS|CONFIG|SESSION|TRANSACTION_TIMEOUT|GROUP_ID|RECORD)/;
-/** Beside kafkajs's own list. One partition's refusal is the reason why the others were not attempted. */
+/** kafkajs does not retry these. The second means that another partition of the request was refused. */
 const ALSO_RETRIABLE = ['BROKER_NOT_AVAILABLE', 'OPERATION_NOT_ATTEMPTED'];
 
 export function refusal(errorCode: number, subject: string): Error {

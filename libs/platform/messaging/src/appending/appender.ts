@@ -81,7 +81,7 @@ export class Appender {
     return flight.landed;
   }
 
-  /** Callers share one question, so that none overtakes another. */
+  /** Callers share one lookup, so that their appends stay in order. */
   private partitionCount(): Promise<number> {
     return (this.counting ??= requirePartitionCount(this.backend, this.topic, PARTITION_COUNT_MAX_AGE_MS).finally(
       () => {

@@ -33,7 +33,7 @@ export class BatchCursor implements RecordCursor {
   batchId: string | null = null;
   /** The trace context of the last sampled batch that was entered. */
   traceparent: string | null = null;
-  /** Whether `next` has answered false. */
+  /** Whether `next` has returned false. */
   exhausted = false;
 
   private fromOffset: number;
@@ -51,7 +51,7 @@ export class BatchCursor implements RecordCursor {
   private damage: unknown = null;
 
   /**
-   * @param pausesAtDamage Makes `next` answer false once before it throws for a damaged batch, with `exhausted` unset,
+   * @param pausesAtDamage Makes `next` return false once before it throws for a damaged batch, with `exhausted` unset,
    * so that the records before that batch can be committed.
    */
   constructor(

@@ -66,7 +66,7 @@ export class RecordBatchWriter implements RecordSink {
   private begin(keyBytes: number, valueBytes: number): void {
     const payloadBytes = Math.max(keyBytes, 0) + Math.max(valueBytes, 0);
     if (this.at + payloadBytes + RECORD_OVERHEAD_BYTES > this.buffer.length) this.makeRoom(payloadBytes);
-    // The three are the attributes, the time delta and the number of headers.
+    // The three fixed bytes are the attributes, the time delta and the number of headers.
     const length = 3 + varintBytes(this.count) + varintBytes(keyBytes) + varintBytes(valueBytes) + payloadBytes;
     const buffer = this.buffer;
     const at = writeVarint(buffer, this.at, length);

@@ -11,7 +11,7 @@ const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
 const XERIAL_HEADER_BYTES = 16;
 const LZ4_MAX_RATIO = 255;
 
-/** By the number that a batch's attributes give them. */
+/** The decompressors, by the codec's number in a batch's attributes. */
 const CODECS: Partial<Record<number, (bytes: Buffer) => Buffer>> = { 1: gzip, 2: snappy, 3: lz4, 4: zstd };
 
 let zstdReady: Promise<void> | undefined;

@@ -2,7 +2,7 @@ import type { RecordCursor } from '../records';
 import { BatchCursor } from './batch-cursor';
 import { APPEND_TIME_FLAG, recordCountOf, sealBatch } from './format';
 
-/** A cursor over what a `BatchWriter` took, for running a task without a log. */
+/** A cursor over what a `RecordBatchWriter` took, for running a task without a log. */
 export function cursorOver(batches: readonly Buffer[], appendTimeMs: number, fromOffset = 0): RecordCursor {
   let nextOffset = fromOffset;
   for (const batch of batches) {

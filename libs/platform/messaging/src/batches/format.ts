@@ -92,7 +92,7 @@ export interface Seal {
   producer?: { id: number; epoch: number; sequence: number };
 }
 
-/** Completes the header of a batch from a `BatchWriter`, in place. */
+/** Completes the header of a batch from a `RecordBatchWriter`, in place. */
 export function sealBatch(batch: Buffer, { attributes, timeMs, baseOffset = 0, producer }: Seal): Buffer {
   writeInt64(batch, baseOffset, BASE_OFFSET);
   batch.writeInt32BE(batch.length - LEADER_EPOCH, LENGTH);

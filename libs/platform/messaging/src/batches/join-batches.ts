@@ -8,7 +8,7 @@ const RUN_HEADER_BYTES = RUN_HEADER.length + 16;
 /** A record's attributes and time delta, which lie between its length and its number. */
 const FIXED_BYTES = 2;
 
-/** An unsealed batch from a `BatchWriter`, and the headers for its first record. */
+/** An unsealed batch from a `RecordBatchWriter`, and the headers for its first record. */
 export interface AppendPart {
   batch: Buffer;
   headers?: Record<string, string>;

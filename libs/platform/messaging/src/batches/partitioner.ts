@@ -11,7 +11,7 @@ export function partitionOf(key: string | Uint8Array, partitions: number): numbe
   return seen < 0x80 ? partitionOfRange(scratch, 0, key.length, partitions) : partitionOf(Buffer.from(key), partitions);
 }
 
-/** The same, for a key that is `bytes[start, end)`. The hash is MurmurHash2. */
+/** Returns the partition of the key in `bytes[start, end)`. The hash is MurmurHash2. */
 export function partitionOfRange(bytes: Uint8Array, start: number, end: number, partitions: number): number {
   let hash = SEED ^ (end - start);
   let at = start;

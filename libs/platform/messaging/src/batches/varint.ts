@@ -4,7 +4,7 @@ export function varintBytes(value: number): number {
   return value < 0x40 ? 1 : value < 0x2000 ? 2 : value < 0x100000 ? 3 : 4;
 }
 
-/** Answers where it ends. */
+/** Returns the position after the number. */
 export function writeVarint(buffer: Buffer, start: number, value: number): number {
   let at = start;
   let zigzag = (value << 1) ^ (value >> 31);
@@ -13,7 +13,7 @@ export function writeVarint(buffer: Buffer, start: number, value: number): numbe
   return at + 1;
 }
 
-/** For a length that `writeVarint` wrote. Bytes from outside go through `BatchCursor`. */
+/** Reads a length that `writeVarint` wrote. Bytes from outside go through `BatchCursor`. */
 export function readLength(buffer: Buffer, start: number): number {
   let zigzag = buffer[start] & 0x7f;
   for (let at = start, shift = 7; buffer[at] > 0x7f; shift += 7) zigzag |= (buffer[++at] & 0x7f) << shift;

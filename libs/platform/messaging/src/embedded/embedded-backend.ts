@@ -24,7 +24,7 @@ export interface EmbeddedOptions {
   logger: Logger;
 }
 
-/** By partition, for all the logs of this process. What another process appends is seen when a fetch's wait ends. */
+/** Each partition has a bell, shared by all logs of this process. What another process appends is seen when a fetch's wait ends. */
 const bells = new Map<string, Bell>();
 
 function bellOf(topic: string, partition: number): Bell {

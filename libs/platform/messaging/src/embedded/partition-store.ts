@@ -7,7 +7,7 @@ import { APPEND_TIME_FLAG, MAX_TIMESTAMP, offsetAfter, readInt64, recordCountOf,
 import type { TopicCatalogue, Extent } from './catalogue';
 
 const FETCH_BYTES = 2 ** 20;
-/** So that one transaction never frees a whole partition at once. */
+/** One transaction removes at most this many batches, so that it stays short. */
 const TRIM_BATCHES = 4_096;
 
 /**
@@ -37,7 +37,7 @@ export class PartitionStore {
     return { bytes: pieces.length === 1 ? pieces[0] : Buffer.concat(pieces), fromOffset, nextOffset, endOffset: end };
   }
 
-  /** Answers the first offset. */
+  /** Returns the offset of the first record that was written. */
   write({ topic, partition, batches }: PartitionWrite, timeMs: number): number {
     const { kind } = this.catalogue.requireTopic(topic, partition);
     const extent = this.catalogue.extent(topic, partition);

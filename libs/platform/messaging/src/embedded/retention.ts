@@ -1,7 +1,7 @@
 import { UnavailableError } from '@tideline/commons';
 import type { LogDatabase } from './log-database';
 
-/** As on a Kafka broker. */
+/** This is also a Kafka broker's default. */
 const DEFAULT_RETENTION_MS = 7 * 86_400_000;
 /** How many times its size limit a partition may reach with records that are still unread. */
 const UNREAD_FACTOR = 8;

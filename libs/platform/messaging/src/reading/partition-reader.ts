@@ -12,7 +12,7 @@ export interface ReaderOptions {
   offset: number;
   /** The longest that one fetch waits for records. */
   waitMs: number;
-  /** Rung when there is something to take. */
+  /** The reader rings this when `take` has something to return. */
   bell: Bell;
   signal: AbortSignal;
 }

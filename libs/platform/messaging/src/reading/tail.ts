@@ -15,7 +15,7 @@ interface Bounds {
   ends: number[] | null;
 }
 
-/** The bounds are asked for at once, not when the loop over the answer starts. */
+/** The first and last offsets are looked up at once, and not when the caller starts to iterate. */
 export function tail(
   opening: Promise<Backend>,
   topic: string,

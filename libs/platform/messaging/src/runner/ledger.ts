@@ -12,7 +12,7 @@ export interface LedgerOptions {
   backend: Backend;
   stage: Stage;
   partition: number;
-  /** Of every input. */
+  /** The number of partitions of every input. */
   partitionCounts: ReadonlyMap<string, number>;
   signal: AbortSignal;
   onProgress?: () => void;
@@ -27,7 +27,7 @@ export class Ledger {
   readonly assignment: Assignment;
   /** How many partitions the first input had when the state was written, if there is any state. */
   readonly storedPartitions: number | null = null;
-  /** Since the last commit. */
+  /** Whether the task has processed records since the last commit. */
   processedRecords = false;
 
   private readonly tally = { bytes: 0 };

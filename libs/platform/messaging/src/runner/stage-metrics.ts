@@ -6,7 +6,7 @@ const SECONDS_BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10
 const OBSERVE_WITHIN_MS = 1_500;
 
 export interface StageGauges {
-  /** Of the partitions that this process has. */
+  /** Returns the lag of the partitions that this process owns. */
   lag(): Promise<{ topic: string; partition: number; lag: number }[]>;
   stateBytes(): { partition: number; bytes: number }[];
 }

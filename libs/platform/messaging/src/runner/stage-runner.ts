@@ -38,7 +38,7 @@ export class StageRunner implements RunningStage {
     this.logger = options.logger.child({ group: stage.group });
     this.metrics = new StageMetrics(stage.group);
     this.done = this.run(opening);
-    // `health` tells the same, so nobody has to await this.
+    // `health` reports a failure too, so a caller need not await this promise.
     this.done.catch(() => undefined);
   }
 
@@ -147,7 +147,7 @@ export class StageRunner implements RunningStage {
   }
 }
 
-/** The first reason of each kind. */
+/** Returns the first reason for being dead, and the first for not being ready. */
 export function combineHealth(parts: readonly StageHealth[]): StageHealth {
   return {
     dead: parts.find(({ dead }) => dead !== null)?.dead ?? null,

@@ -42,7 +42,7 @@ export class TaskInputs {
     return !pending && (this.readers.get(topic)?.caughtUp ?? true);
   };
 
-  /** The same delivery again, until its cursor has reached the end. */
+  /** Returns the next records to process. A delivery is returned again until its cursor has reached the end. */
   next(): Delivery | null {
     if (this.unfinished?.records.exhausted === false) return this.unfinished;
     if (this.unfinished) giveBack(this.unfinished.fetchedBytes);

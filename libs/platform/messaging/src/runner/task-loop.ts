@@ -85,7 +85,7 @@ export class TaskLoop {
     await this.timed(() => this.task.process(topic, records));
     this.ledger.advance(topic, records.position, records.offset > offset || position > expected);
     this.lagging = lagging;
-    // Only the walk finds a sampled batch, so its span is made afterwards.
+    // A sampled batch is only discovered while the task reads it, so its span is made afterwards.
     const parent = records.traceparent === null ? null : contextOf(records.traceparent);
     records.traceparent = null;
     if (!parent) return;

@@ -8,7 +8,7 @@ const INTERVAL_WHEN_DOWN_MS = 1000;
 
 /**
  * Keeps asking the back ends whether they answer and are migrated, so that readiness and the log can name them.
- * Rejects on a mistake that no retry can mend: a service without stages has nothing else that would end it.
+ * Rejects on a mistake that no retry can fix: a service without stages has nothing else that would end it.
  */
 export async function watchBackEnds(
   platform: Platform,

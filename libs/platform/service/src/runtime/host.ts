@@ -23,9 +23,9 @@ export type Urls = Partial<Record<ServerName, string>>;
 export interface HostOptions {
   platform: Platform;
   telemetry: Telemetry;
-  /** Started in this order. */
+  /** The services are started in this order. */
   services: readonly Service[];
-  /** Whose migrations to run first. */
+  /** The services whose migrations run before anything starts. */
   migrate: readonly Service[];
   ports: Record<ServerName, Port>;
   /** Asks for a stop. */
@@ -64,7 +64,7 @@ class Host {
     return new Promise((_, fail) => this.start(fail).catch(fail));
   }
 
-  /** Services first, which commit what they hold; then the back ends that they needed for it. */
+  /** Stops the services first, since they need the back ends for their last commit. */
   async stop(): Promise<void> {
     const { platform, telemetry } = this.options;
     this.phase = 'nothing: it is stopping';

@@ -30,7 +30,7 @@ export class LogTransport extends Server implements CustomTransportStrategy, Run
   ) {
     super();
     this.done = new Promise((resolve) => (this.settle = resolve));
-    // `health` tells the same, so nobody has to await this.
+    // `health` reports a failure too, so a caller need not await this promise.
     this.done.catch(() => undefined);
   }
 

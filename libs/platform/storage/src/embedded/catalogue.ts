@@ -7,7 +7,7 @@ const FORMAT = 1;
 
 interface Entry {
   id: number;
-  /** Only ever appended to: a column's place here numbers its cells. */
+  /** Columns are only ever added at the end, because a column's index is the number of its cells. */
   columns: Column[];
 }
 
@@ -40,7 +40,7 @@ export class TableCatalogue {
     }
   }
 
-  /** To be called in a transaction. */
+  /** Call this inside a transaction. */
   ensure(layout: TableLayout): void {
     const entry = this.entries.get(this.keyOf(layout));
     const added = entry ? columnsToAdd(layout, entry.columns) : layout.columns;

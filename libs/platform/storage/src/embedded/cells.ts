@@ -11,13 +11,13 @@ export type RangeDeletion = [start: Buffer, end: Buffer, version: number, expiry
 export interface StoredRecord {
   /** The values of a row's whole primary key. */
   key: Value[];
-  /** By the columns' numbers in the catalogue, after the `MARKER`. */
+  /** The `MARKER` comes first, and then the cells in the order of the catalogue's columns. */
   cells: (StoredCell | null)[];
-  /** In a head, of rows and ranges; in a row, of that row. */
+  /** A partition's head holds the deletions of rows and ranges. A row holds only its own. */
   deletions: RangeDeletion[];
 }
 
-/** The cell that keeps a row in being when all its values are null. */
+/** The cell that makes a row exist when all its values are null. */
 export const MARKER = 0;
 
 export function isLive(cell: StoredCell | null | undefined, nowSeconds: number): cell is StoredCell {
@@ -42,7 +42,7 @@ export function deletedUpTo(deletions: readonly RangeDeletion[], key: Buffer): n
   return highest;
 }
 
-/** Adds a deletion, less those that it makes needless. */
+/** Adds a deletion, and removes the earlier ones that it covers. */
 export function withDeletion(deletions: readonly RangeDeletion[], added: RangeDeletion): RangeDeletion[] {
   const covers = (a: RangeDeletion, b: RangeDeletion): boolean =>
     a[2] >= b[2] && a[0].compare(b[0]) <= 0 && a[1].compare(b[1]) >= 0;

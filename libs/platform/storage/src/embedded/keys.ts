@@ -15,7 +15,7 @@ const MAX_PLAIN_PARTITION_BYTES = 64;
 const HEAD_TAG = Buffer.of(0);
 const ROW_TAG = Buffer.of(1);
 
-/** From `start` up to but without `end`. */
+/** The keys from `start` up to, but not including, `end`. */
 export interface KeyRange {
   start: Buffer;
   end: Buffer;
@@ -100,7 +100,7 @@ function writeOrderedBlob(key: Buffer, start: number, blob: Buffer): number {
   return key.writeUInt16BE(0, at);
 }
 
-/** By version; version 1 then by its time; then as bytes. */
+/** UUIDs sort by their version, those of version 1 then by their time, and then by their bytes. */
 function orderedUuidHex(uuid: string): string {
   const [low, middle, high, ...rest] = uuid.split('-');
   const leading = high[0] === '1' ? [high, middle, low] : [high[0], low, middle, high.slice(1)];

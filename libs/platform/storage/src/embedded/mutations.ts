@@ -9,10 +9,10 @@ import type { RecordStore } from './record-store';
 /** How long a deletion turns away older writes: Cassandra's default `gc_grace_seconds`. */
 const GRACE_SECONDS = 864_000;
 
-/** A change, ready to run in a transaction. All that can be refused has been by then. */
+/** A change, ready to run in a transaction. Its input has been checked, so it cannot fail half-way. */
 export type Mutation = (store: RecordStore, nowSeconds: number) => void;
 
-/** The writes are checked, and all for one partition. */
+/** The writes must have been checked, and must all be for one partition. */
 export function writeMutation(table: StoredTable, writes: readonly Write[]): Mutation {
   const { layout } = table;
   const prefix = partitionPrefix(table.id, layout, writes[0].row);

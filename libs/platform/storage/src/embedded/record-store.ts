@@ -47,7 +47,7 @@ export class RecordStore {
     else this.records.putSync(key, [record.key, record.cells, record.deletions]);
   }
 
-  /** Frees up to `limit` records that are due, and answers how many there were. */
+  /** Frees up to `limit` records that are due, and returns how many there were. */
   async purge(nowSeconds: number, limit: number): Promise<number> {
     const due = Array.from(this.expiries.getKeys({ end: expiryKey(nowSeconds + 1, NOTHING), limit }), (key) =>
       Buffer.from(key.subarray(SECOND_BYTES)),

@@ -1,6 +1,6 @@
 import ConnectionPool, { type Api, type Connection, type Exchange } from 'kafkajs/src/network/connectionPool.js';
 import Encoder from 'kafkajs/src/protocol/encoder.js';
-import { decodeFetch, FETCH } from './raw-batches';
+import { decodeFetch, FETCH } from './raw-fetch';
 
 const METADATA = 3;
 const CREATE_TOPICS = 19;
@@ -8,7 +8,7 @@ const CREATE_TOPICS = 19;
 const asDecoded = async (decoded: unknown): Promise<unknown> => decoded;
 
 /** What lies between kafkajs's `Broker` and its socket, with these things changed. No installed file is patched. */
-export class MendedPool extends ConnectionPool {
+export class PatchedPool extends ConnectionPool {
   constructor(options: object) {
     // The caller times its requests: kafkajs would look for late ones ten times a second.
     super({ ...options, enforceRequestTimeout: false });
@@ -31,7 +31,7 @@ export class MendedPool extends ConnectionPool {
     this.pool[0].requestQueue.fulfillRequest(answer);
   }
 
-  /** Sends a request whose body is these parts, and answers the payload. kafkajs would copy the body four times. */
+  /** Sends a request whose body is these parts, and returns the response's payload. kafkajs would copy the body four times. */
   async sendParts({ apiKey, apiVersion, apiName }: Api, parts: readonly Buffer[]): Promise<Buffer> {
     const connection = await this.getConnection();
     await connection.authenticate();
