@@ -43,6 +43,6 @@ async function followInput(log: Log, stage: StatefulStage): Promise<void> {
   ];
   if (present >= wanted) return;
   for (let partition = 0; partition < present; partition++) await log.rewriteState(stage, partition, () => undefined);
-  // Last, so that after a crash the next migration finds the work unfinished.
+  // The topic grows last, so that after a crash the next migration finds the work unfinished.
   await log.growTopic(stage.stateTopic, wanted);
 }

@@ -88,7 +88,7 @@ function scheduledOf(tenant: Tenant, name: string, settings: ReportSettings): Sc
   const { schedule, webhook, pipeline, kind } = settings;
   if (webhook !== undefined) named(tenant.config.webhooks, 'webhook', webhook);
   if (schedule === undefined && webhook !== undefined) throw new InputError('webhook: it needs a `schedule`');
-  // Its caller names the pipeline.
+  // A report without a pipeline can be checked only when somebody runs it and names one.
   if (schedule === undefined && pipeline === undefined && kind !== 'trips') return null;
   const { timezone } = resolveReport(tenant, name, {}).pipeline.settings;
   return schedule === undefined ? null : { name, settings, schedule: new Schedule(schedule, timezone) };

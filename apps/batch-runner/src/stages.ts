@@ -10,7 +10,7 @@ const COMMIT_INTERVAL_MS = 250;
 
 export type StatefulStage = RoutedStage & { stateTopic: string };
 
-/** None unless the configuration asks for it, so that a tenant without rules, schedules or services pays nothing. */
+/** Returns only the stages that the configuration needs, so that a tenant without rules, schedules or services pays nothing. */
 export function stagesOf(tenant: string, { rules, scheduled, forwardings }: WorkflowPlan): StatefulStage[] {
   const stage = (pattern: string, subject: string, group: string, input: string, stateTopic: string): StatefulStage => {
     return { pattern, subject, group, inputs: [input], stateTopic, commitIntervalMs: COMMIT_INTERVAL_MS };

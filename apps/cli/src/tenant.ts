@@ -26,7 +26,7 @@ export function namedPipeline({ pipelines }: Tenant, name: string): Pipeline {
   return findPipeline(pipelines, name, 'Name the file that declares it with --config');
 }
 
-/** Lends a command the back end that the environment selects. */
+/** Opens the back end that the environment selects, runs `use` on it, and closes it. */
 export async function withPlatform<T>(
   flags: TenantFlags,
   needs: { tables: boolean },

@@ -1,7 +1,7 @@
 import { type List, list, listQuery, MAX_LIST_LIMIT } from '@tideline/service';
 import { z } from 'zod';
 
-/** For a short list that is at hand as a whole. */
+/** The paging parameters of a short list that is held in memory. Its cursor is an index. */
 export const wholeListQuery = z.object(
   listQuery(
     z

@@ -20,7 +20,7 @@ export function timeParameter(description: string): z.ZodOptional<z.ZodType<numb
     .describe(`${description} ISO 8601 (UTC unless it says otherwise), or a number as in an event.`);
 }
 
-/** For `.refine`, on a query with `from` and `to`. */
+/** The arguments of a `.refine` that refuses a query whose `from` is after its `to`. */
 export const inOrder = [
   ({ from, to }: { from?: number; to?: number }): boolean => from === undefined || to === undefined || from <= to,
   { path: ['from'], message: 'must not be after `to`' },

@@ -39,9 +39,9 @@ export interface TaxiAnswer {
   received: number;
   rejected: number;
   duplicates: number;
-  /** Those that count, in the order of the input. */
+  /** The trips that are counted, in the order of the input. */
   trips: OracleTrip[];
-  /** By window end, then key. */
+  /** The windows, ordered by their end and then by key. */
   windows: OracleTaxiWindow[];
 }
 

@@ -4,7 +4,7 @@ export function page(title: string, blocks: readonly string[]): string {
   return `${[notice, `# ${title}`, ...blocks].filter((block) => block !== '').join('\n\n')}\n`;
 }
 
-/** Nothing if there are no rows. A column that is empty throughout is left out. */
+/** Returns an empty text if there are no rows. A column that is empty throughout is left out. */
 export function table(headings: readonly string[], rows: readonly (readonly string[])[]): string {
   if (rows.length === 0) return '';
   const line = (cells: readonly string[]): string => {

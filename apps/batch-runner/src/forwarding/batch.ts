@@ -1,6 +1,6 @@
 /** Events or results that go to the service in one call. It stays in the task's state until it is answered. */
 export interface Batch {
-  /** The same in every call for it. */
+  /** Every attempt to send the batch carries this id. */
   id: string;
   /** When the log took its first item. */
   arrivedAtMs: number;
@@ -15,7 +15,7 @@ export interface ForwardedItem {
 
 export type ForwardingOutcome = { answer: unknown; sentBytes: number; receivedBytes: number } | { error: string };
 
-/** Where services commonly put their list. */
+/** The members of a response in which services commonly put their list of answers. */
 const LIST_MEMBERS = ['items', 'answers', 'predictions', 'results'];
 
 export function requestBody(heading: object, { id, items }: Batch): string {

@@ -11,7 +11,7 @@ import { ServiceCaller } from './service-caller';
 
 /** A batch ends with the item that takes it past this. */
 const MAX_BATCH_BYTES = 250_000;
-/** Beyond this, input waits on its topic. */
+/** With this many batches unanswered, the task stops reading its input. */
 const MAX_OPEN_BATCHES = 32;
 const WAIT_FOR_ROOM_MS = 500;
 
@@ -62,7 +62,7 @@ export class ForwardingTask implements Task {
     }
   }
 
-  /** Answering true has the new batches committed, and the tick after that sends them. */
+  /** Returns true to have new batches committed at once. The next tick then sends them. */
   tick({ nowMs }: Tick): boolean {
     for (const batch of this.unsent) this.send(batch);
     for (const { batch, outcome } of this.answered.splice(0)) this.publish(batch, outcome);

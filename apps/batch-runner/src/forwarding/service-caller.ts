@@ -11,7 +11,7 @@ const MAX_ANSWER_BYTES = 1_000_000;
 const BETWEEN_ROUNDS = { firstDelayMs: 2000, maxDelayMs: 60_000 };
 
 export interface CallObserver {
-  /** A call is made; after a failure, this is its cause. */
+  /** Called for each request. For a retry, `after` is the cause of the failure before it. */
   onCall(after?: string): void;
 }
 
@@ -65,7 +65,7 @@ export class ServiceCaller {
 function parseAnswer(text: string): unknown {
   try {
     const answer: unknown = text === '' ? null : JSON.parse(text);
-    // What is too deep to write again must fail the batch here, and not the task each time it publishes it.
+    // An answer that is too deep to serialise must fail its batch here. Later it would fail the task again and again.
     if (isDeeperThan(MAX_NESTING, answer)) throw new Error(`it is nested more than ${MAX_NESTING} deep`);
     return answer;
   } catch (error) {

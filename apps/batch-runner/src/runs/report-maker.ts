@@ -11,7 +11,7 @@ import { optionsForAlert, reportNamed } from '../plan';
 const MAX_REPORT_BYTES = 64_000_000;
 /** How long after an alert its report waits for the store. Then it is made from what is there. */
 const STORE_WAIT_MS = 60_000;
-/** Other partitions get less: on a busy pipeline they are never quite done. */
+/** How long it waits for the store's lag to reach zero, which on a busy pipeline may never happen. */
 const LAG_WAIT_MS = 2000;
 const POLL_MS = 250;
 

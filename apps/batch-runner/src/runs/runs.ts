@@ -9,7 +9,7 @@ import type { ReportMaker } from './report-maker';
 import { nextRunStep, noteAttempt, noticeOf, type RunState } from './run-state';
 import type { Webhook } from './webhook';
 
-/** Beyond this, further alerts wait on their topic. */
+/** With this many runs under way, further alerts wait on their topic. */
 const MAX_OPEN_RUNS = 5000;
 const REPORTS_AT_ONCE = 2;
 const CALLS_AT_ONCE = 8;
@@ -67,7 +67,7 @@ export class Runs {
     this.changed.add(state);
   }
 
-  /** Answers true if it has changed the state, which must then be committed before the next call. */
+  /** Returns true if it has changed the state, which must then be committed before the next call. */
   async advance(nowMs: number): Promise<boolean> {
     for (const state of this.open.entries.values()) {
       if (!this.changed.has(state) && !this.attempting.has(state) && state.dueAtMs <= nowMs) this.attempt(state);
@@ -75,7 +75,7 @@ export class Runs {
     for (const attempt of this.finished.splice(0)) this.settle(attempt, nowMs);
     const changed = [...this.changed];
     this.changed.clear();
-    // Before the commit, so that the link works as soon as anybody can have it.
+    // Runs are stored before the commit, so that the link works as soon as anybody can have it.
     await this.store.put(changed.map(({ run }) => run));
     for (const state of changed) {
       if (state.run.status === 'running') this.open.set(state.run.id, state);

@@ -27,7 +27,7 @@ export class StateMap<T> {
     return this.values;
   }
 
-  /** Also for a value that was changed in place. */
+  /** Call this also after changing a value in place, or the change is not saved. */
   set(name: string, value: T): void {
     this.values.delete(name);
     this.values.set(name, value);
@@ -38,7 +38,7 @@ export class StateMap<T> {
     if (this.values.delete(name)) this.unsaved.add(name);
   }
 
-  /** Puts the changes into the next commit. Answers whether there were any. */
+  /** Puts the changes into the next commit. Returns whether there were any. */
   save(nowMs: number): boolean {
     const changed = this.unsaved.size > 0;
     const rewrites = nowMs - this.rewrittenAtMs >= REWRITE_AFTER_MS;

@@ -15,7 +15,7 @@ export type ServiceName = keyof typeof LOADERS;
 
 export const SERVICE_NAMES = Object.keys(LOADERS) as ServiceName[];
 
-/** What a tenant needs: all but the maker of demo traffic. */
+/** The services that a tenant needs, which are all but the generator of demo traffic. */
 export const PLATFORM_SERVICE_NAMES = SERVICE_NAMES.filter((name) => name !== 'event-generator');
 
 export function loadServices(names: readonly ServiceName[]): Promise<Service[]> {

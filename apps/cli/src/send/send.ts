@@ -18,7 +18,7 @@ export async function send(name: string, paths: string[], flags: SendFlags): Pro
     try {
       await pump(fileEvents(files, pipeline), sink, pacing);
     } finally {
-      // Also after a failure, when the user must know how much has gone in.
+      // The summary is printed after a failure too, when the user must know how much has gone in.
       const { accepted, rejected } = sink.totals;
       files.summarize({ sent: accepted + rejected, accepted, rejected });
     }
@@ -51,7 +51,7 @@ function apiSink(url: string, pipeline: Pipeline, files: InputFiles): EventSink<
   });
 }
 
-/** A topic takes anything, so here the verdicts are this process's own. */
+/** A topic accepts any record, so this process counts the accepted and rejected events itself. */
 function checking(sink: EventSink, files: InputFiles): EventSink<FileEvent> {
   const totals = { accepted: 0, rejected: 0 };
   return {

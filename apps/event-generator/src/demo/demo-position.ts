@@ -17,7 +17,7 @@ export class DemoPosition {
 
   /** The arrival time from which to go on; 0 at the first start. */
   async read(signal: AbortSignal): Promise<number> {
-    // Made here and not by a migration, so that a tenant without the demo never has it.
+    // The topic is created here and not by a migration, so that a tenant without the demo never has it.
     await this.log.ensureTopics([{ name: this.topic, partitions: 1, kind: 'compacted' }]);
     let nextMs = 0;
     for await (const { records } of this.log.tail(this.topic, { from: 'start', untilEnd: true, signal })) {

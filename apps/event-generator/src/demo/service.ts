@@ -1,7 +1,7 @@
 import type { Service } from '@tideline/service';
 import { DemoTraffic } from './demo-traffic';
 
-// Without decorators, because `generate`, `publish` and `send` import this app too, and should not pay for loading Nest.
+// This module has no decorator, because `generate`, `publish` and `send` import this app too, and should not pay for loading Nest.
 // eslint-disable-next-line @typescript-eslint/no-extraneous-class -- Nest needs a class to stand for a module
 class EventGeneratorModule {}
 

@@ -6,7 +6,7 @@ import { type Destination, MANIFEST_NAME, PLAN_NAME } from './destination';
 import type { PartBuffer } from './part-buffer';
 
 const NEW_TOPIC_PARTITIONS = 4;
-/** Longer than a killed shard's transaction can stay open. */
+/** This is longer than a killed shard's transaction can stay open. */
 const TIMEOUT_MS = 180_000;
 
 /**
@@ -69,7 +69,7 @@ export class KafkaDestination implements Destination {
     return this.commit(name, JSON.stringify({ records: records.length }), records);
   }
 
-  /** Without the list of parts, which could outgrow a record: their marks are that list. */
+  /** The manifest leaves out the list of parts, which could outgrow a record. The parts' marks serve as that list. */
   writeManifest(manifest: object): Promise<void> {
     return this.commit(MANIFEST_NAME, JSON.stringify({ ...manifest, parts: undefined }));
   }
@@ -86,7 +86,7 @@ export class KafkaDestination implements Destination {
     await (this.committing = this.committing.then(() => this.commitInTime(writes)));
   }
 
-  /** The writer itself would wait for a broker for ever. */
+  /** Adds a deadline, since the writer itself would wait for a broker for ever. */
   private async commitInTime(writes: Parameters<AtomicWriter['commit']>[0]): Promise<void> {
     const startedMs = Date.now();
     const timer = setTimeout(() => this.writer.close(), TIMEOUT_MS);

@@ -5,7 +5,7 @@ import { InputError, isObject, messageOf } from '@tideline/commons';
 import type { RecordMaker } from './built-in-records';
 import { MAX_PUBLISHED_RECORD_BYTES, type PublishPlan } from './plan';
 
-/** What `--records` exports. It must give the same answer for the same arguments, or a resumed run would not fit. */
+/** What `--records` exports. It must return the same value for the same arguments, or a resumed run would not fit. */
 export type RecordFunction = (index: number, seed: number, context: { size: number; part: string }) => unknown;
 
 /** The default export, or else the only function that is exported. Compiled CommonJS nests its exports once more. */

@@ -16,7 +16,7 @@ export interface PublishPlan {
   size: number;
   seed: number;
   partRecords: number;
-  /** `built-in`, or the module's file name. Not its content: a run must resume once a fault in it is mended. */
+  /** `built-in`, or the module's file name. The content is left out, so that a run can resume after a fix to the module. */
   records: string;
   index: string | null;
 }

@@ -8,7 +8,7 @@ import type { Part } from './plan';
 export interface PartWriting {
   makeRecord: RecordMaker;
   destination: Pick<Destination, 'writePart'>;
-  /** Without one the items are left out. */
+  /** Without a table, the items are not written. */
   itemStore?: ItemStore;
   expectedPartBytes: number;
   maxInFlight: number;
@@ -26,7 +26,7 @@ export interface WrittenParts {
   failedItems: number;
 }
 
-/** One is being generated while the others wait for their last items, or are being uploaded. */
+/** Of the parts under way, one is being generated while the others wait for their items or are being uploaded. */
 const PARTS_AT_ONCE = 4;
 const MAX_FAILED_ITEMS = 1000;
 const PROGRESS_EVERY_RECORDS = 256;
@@ -40,7 +40,7 @@ export async function writeParts(parts: readonly Part[], job: PartWriting): Prom
   const stop = new AbortController();
   const { signal } = stop;
   const onFailure = (failure: PublishFailure<Item>): void => {
-    // What the stop cut short has not failed: the next run writes it.
+    // An item that the stop interrupted does not count as failed, since the next run writes it.
     if (signal.aborted && failure.error === signal.reason) return;
     job.onFailure(failure);
     if (!(failure.error instanceof ItemError))

@@ -3,7 +3,7 @@ import type { Log } from '@tideline/messaging';
 
 export interface OutgoingEvent {
   key: string | null;
-  /** One line. */
+  /** The event as JSON, on one line. */
   json: string;
 }
 

@@ -8,7 +8,7 @@ export class ArrivalQueue<Item extends Due> {
 
   constructor(private nextMs: number) {}
 
-  /** Its time must not lie before one that was already taken. */
+  /** Adds an item, which must not be due before an item that was already taken. */
   add(item: Item): void {
     const items = this.byTime.get(item.atMs);
     if (items) items.push(item);

@@ -7,9 +7,9 @@ export type Fields = Record<string, unknown>;
 export interface Occurrence {
   timeMs: number;
   key: string | null;
-  /** Differs between occurrences, and seeds whatever befalls this one on its way. */
+  /** Is unique to the occurrence, and seeds the choice of its delay or fault. */
   id: number;
-  /** Set while its sender is offline: it travels, too late, with all others that have this time. */
+  /** If its sender is offline, the time at which it comes back and sends all that it has held, too late. */
   heldUntilMs?: number;
   fields(): Fields;
 }

@@ -14,7 +14,7 @@ const MEDIA_TYPES: Record<string, string | undefined> = {
   '.woff2': 'font/woff2',
 };
 
-/** No slash and one dot, so a name cannot leave the folder. In one case, so a file has one name on any file system. */
+/** A name has no slash and one dot, so it cannot leave the folder. It is lower-case, as file systems differ on case. */
 const FILE_NAME = /^[a-z0-9-]+\.[a-z0-9]+$/;
 
 export interface ConsoleFile {

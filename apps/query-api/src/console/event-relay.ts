@@ -7,7 +7,7 @@ import { findPipeline } from '@tideline/pipelines';
 import { HttpProblem, PLATFORM, type Platform, type RequestBody } from '@tideline/service';
 
 export const MAX_RELAYS = 8;
-/** Above the ingestion API's own limit, so that its refusal, which says what to do, is the one that users see. */
+/** This is above the ingestion API's own limit, so that users see that API's refusal, which says what to do. */
 export const MAX_RELAYED_BYTES = 40_000_000;
 const MAX_ANSWER_BYTES = 1_000_000;
 const MAX_SILENCE_MS = 60_000;

@@ -21,14 +21,14 @@ export interface CodeContext {
   settings: PipelineSettings;
   /** A field's index in `values`, or -1 if the pipeline has no such field. */
   slotOf: (name: string) => number;
-  /** The fields of the event in hand. */
+  /** The fields of the current event. The object is reused for the next one. */
   values: FieldValues;
 }
 
 export interface EventCode {
   /**
    * Runs once the declared fields are read, before `derive`, `where` and the check of the time. It sets every computed
-   * field, may mend declared ones, and answers the reason to reject the event, or null.
+   * field, may correct declared ones, and returns the reason to reject the event, or null.
    */
   compute(): string | null;
   /** With a `rowTable`: the accepted event as a record of the rows topic. */

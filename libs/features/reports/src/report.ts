@@ -27,7 +27,7 @@ export interface Section {
   name: string;
   title: string;
   note?: string;
-  /** The first names the row. */
+  /** The first column holds each row's name. */
   columns: ReportColumn[];
   chart?: Chart;
   /** Rows that are read from the store as they are written out can be walked only once. */
@@ -40,7 +40,7 @@ export interface ReportContent {
   sections: Section[];
 }
 
-/** What every format is written from. */
+/** A finished report, from which the JSON, CSV and HTML are written. */
 export interface Report extends ReportContent {
   name: string;
   kind: ReportKind;

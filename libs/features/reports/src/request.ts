@@ -66,7 +66,7 @@ export function resolveReport(
   return { name, kind, title, pipeline, key, n: n ?? DEFAULT_TOP, fromMs, toMs };
 }
 
-/** The pipeline that a `pipeline` setting or parameter names. A wrong one is a mistake in it, and not a missing page. */
+/** Returns the pipeline that a `pipeline` setting or parameter names. An unknown name is a 400, not a 404. */
 export function pipelineSetting({ pipelines }: Pick<ReportTenant, 'pipelines'>, name: string | undefined): Pipeline {
   const pipeline = name === undefined ? undefined : pipelines.get(name);
   if (pipeline) return pipeline;

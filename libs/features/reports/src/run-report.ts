@@ -31,7 +31,7 @@ export function reportOf(request: ReportRequest, content: ReportContent): Report
   };
 }
 
-/** The embedded store answers without waiting, so a long scan would keep the thread from everything else. */
+/** The embedded store returns rows without waiting, so a long scan would keep the thread from everything else. */
 function interruptible(tables: Tables, signal: AbortSignal | undefined): Tables {
   const read: Tables['read'] = async (table, options) => {
     await new Promise((resolve) => setImmediate(resolve));

@@ -20,14 +20,14 @@ export class Schedule {
   /** Infinity if it is never due again. */
   nextAfter(timeMs: number): number {
     let dueMs = timeMs;
-    // In a repeated hour the library may answer with the first reading of a time, which has passed.
+    // In a repeated hour the library may return the first reading of a time, which has passed.
     for (let fromMs = timeMs; dueMs <= timeMs; fromMs += 60_000) {
       dueMs = this.cron.nextRun(new Date(fromMs))?.getTime() ?? Infinity;
     }
     return dueMs;
   }
 
-  /** The last due time in [dueMs, nowMs], where `dueMs` is one. A search, since an outage may have missed millions. */
+  /** Returns the last due time from `dueMs` to `nowMs`. It bisects, since an outage may have missed millions. */
   latest(dueMs: number, nowMs: number): number {
     let [latestMs, limitMs] = [dueMs, nowMs];
     while (this.nextAfter(latestMs) <= nowMs) {

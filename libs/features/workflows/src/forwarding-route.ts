@@ -1,7 +1,7 @@
 import { groupName } from '@tideline/commons';
 import type { Pipeline } from '@tideline/pipelines';
 
-/** The way from a pipeline to its external service, and back. */
+/** The consumer group and topics through which a pipeline's records reach an external service. */
 export interface ForwardingRoute {
   service: string;
   input: 'events' | 'results';
@@ -9,7 +9,7 @@ export interface ForwardingRoute {
   topics: { input: string; state: string; answers: string };
 }
 
-/** The input is in the names because offsets of the one topic would mean nothing in the other. */
+/** The group and state topic are named for the input, since an offset of the events means nothing among the results. */
 export function forwardingRoute({ tenant, name, settings, topics }: Pipeline): ForwardingRoute | null {
   if (!settings.forward) return null;
   const { service, input } = settings.forward;

@@ -33,7 +33,7 @@ export function sumUsage(parts: readonly Partial<Usage>[]): Usage {
   return Object.fromEntries(sums);
 }
 
-/** Totals, and never increments, so that a write is safe to repeat. */
+/** Stores usage as totals and never as increments, so that a write is safe to repeat. */
 export class UsageStore {
   constructor(private readonly tables: Tables) {}
 
@@ -49,7 +49,7 @@ export class UsageStore {
     return this.tables.write(WORKFLOW_DOCUMENTS, writes);
   }
 
-  /** By day and then pipeline. Both days are included. */
+  /** Returns the totals, ordered by day and then by pipeline. Both days are included. */
   async between(service: string, firstDay: string, lastDay: string): Promise<TaskUsage[]> {
     const totals: TaskUsage[] = [];
     const slice = { where: { scope: `usage/${service}` }, from: firstDay, to: `${lastDay}/~` };

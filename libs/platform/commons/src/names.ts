@@ -21,7 +21,7 @@ export function tenantTopics(tenant: string): TenantTopics {
   return { errors: `${tenant}.errors`, alerts: `${tenant}.alerts`, workflowState: `${tenant}.alerts.state` };
 }
 
-/** Every name that a pipeline holds, also of topics that only some settings bring into being. */
+/** Every topic name that a pipeline reserves, including those of topics that only some settings create. */
 export interface PipelineTopics {
   events: string;
   results: string;

@@ -1,7 +1,7 @@
 import type { Config } from './config';
 import { workflowSettings } from './workflow-settings';
 
-/** Gives a configuration without rules one that the demo's overloads set off. */
+/** Adds a sample alert rule, which the demo's overloaded devices trigger, unless the configuration has rules. */
 export function withDemoAlert(config: Config): Config {
   if (Object.keys(config.alerts).length > 0 || !('p95' in config.pipelines.cpu.aggregates)) return config;
   const alerts = workflowSettings.alerts.parse({

@@ -17,7 +17,7 @@ export function configJsonSchema(): Schema {
   };
 }
 
-/** Nothing is required, and null takes a setting away. */
+/** Returns a schema in which nothing is required, and in which null is allowed since it removes a setting. */
 function asOverrides({ required: _, description, ...schema }: Schema): Schema {
   const { properties, additionalProperties: others, anyOf } = schema;
   if (properties) {

@@ -46,7 +46,7 @@ function overrideBuiltIn(builtIn: Mapping, overrides: Mapping): unknown {
   return merge(withFieldsSpelledOut(builtIn), withFieldsSpelledOut(overrides));
 }
 
-/** `field: string` is short for a required field of that type, and must merge as that does. */
+/** Expands the short form `field: string`, so that it overrides a built-in field's `optional` too. */
 function withFieldsSpelledOut(pipeline: Mapping): Mapping {
   if (!isObject(pipeline.fields)) return pipeline;
   const fields = Object.entries(pipeline.fields).map(([name, field]) => {
@@ -72,7 +72,7 @@ function describeIssue(issue: z.core.$ZodIssue, parent: readonly PropertyKey[]):
   if (issue.code === 'unrecognized_keys') return issue.keys.map((key) => `${at(key)}: there is no such setting`);
   if (issue.code === 'invalid_key') return issue.issues.map((inner) => `${at()}: ${inner.message}`);
   if (issue.code === 'invalid_union') {
-    // The form that the user meant is the one whose mistakes lie inside it.
+    // Of a union's forms, report the one that failed on a member and not as a whole: the user most likely meant that one.
     const meant = issue.errors.find((form) => form.some((e) => e.path.length > 0 || e.code === 'unrecognized_keys'));
     const issues = meant ?? (issue.message === 'Invalid input' ? issue.errors[0] : undefined);
     if (issues) return issues.flatMap((inner) => describeIssue(inner, path));

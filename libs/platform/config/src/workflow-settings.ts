@@ -68,7 +68,7 @@ const externalService = z.strictObject({
   giveUpAfter: duration.prefault('1h').describe('The age at which a batch that keeps failing is published as failed.'),
 });
 
-/** A setting of a pipeline. */
+/** The `forward` setting of a pipeline. */
 export const forwardSettings = z
   .strictObject({
     service: z.string().describe('One of `externalServices`.'),

@@ -5,7 +5,7 @@ import type { Service } from './service';
 export type Feature = Required<Pick<Service, 'module'>> & Pick<Service, 'stages' | 'migrate'>;
 
 export function combineFeatures(...features: Feature[]): Required<Feature> {
-  // A class for each combination, so that a combination can be a feature of another.
+  // Each combination gets a class of its own, so that Nest can tell nested combinations apart.
   @Module({})
   class FeaturesModule {}
 

@@ -9,7 +9,7 @@ const HEARTBEAT_MS = 15_000;
 
 interface Subscriber {
   response: ServerResponse;
-  /** Undefined for every key. */
+  /** The key whose results it gets, or undefined if it gets those of every key. */
   key: string | undefined;
 }
 

@@ -4,7 +4,7 @@ import { declaredReports, resolveReport, runReport, Schedule, writeReport } from
 import { PLATFORM, type Platform } from '@tideline/service';
 import type { DeclaredReport, ReportQuery } from './reports.schemas';
 
-/** On one replica. Scans would otherwise crowd out the quick queries. */
+/** The most reports that one replica runs at once. More scans would crowd out the quick queries. */
 const MAX_RUNNING = 8;
 
 @Injectable()

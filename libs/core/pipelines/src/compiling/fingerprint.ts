@@ -39,7 +39,7 @@ export function fingerprintOf(settings: PipelineSettings, spec: WindowingSpec, c
   return createHash('sha256').update(JSON.stringify(meaning, withSortedKeys)).digest('hex').slice(0, 32);
 }
 
-/** In the order in which they are hashed, whatever order they were listed in. */
+/** Returns the `dedupe` fields sorted, so that the order in which they were listed does not change an identity. */
 export function dedupeFields(settings: PipelineSettings): string[] | undefined {
   return settings.dedupe ? [...new Set(settings.dedupe)].sort() : undefined;
 }

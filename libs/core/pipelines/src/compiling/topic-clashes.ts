@@ -18,7 +18,7 @@ export function topicClashes({ tenant, pipelines }: Config): string[] {
   }
 
   const mistakes: string[] = [];
-  // Default names first, so that the mistake is laid at the setting that renames.
+  // Default names are checked first, so that a clash is reported at the setting that renames a topic.
   for (const { topic, role, name, renamed } of uses.sort((a, b) => Number(a.renamed) - Number(b.renamed))) {
     const path = renamed ? `pipelines.${name}.topics.${role}` : `pipelines.${name}`;
     const other = holders.get(kafkaName(topic));

@@ -8,7 +8,7 @@ export interface DerivedField {
   expression: Expression;
 }
 
-/** Computes the field into its slot. Answers why it cannot, or null. */
+/** Computes the field into its slot. Returns the reason why it cannot, or null. */
 export function derive({ slot, expression }: DerivedField, values: FieldValues): Rejection | null {
   const value = expression.evaluate(values);
   if (value instanceof ExpressionFailure) return unusable(`${slot.name} cannot be derived: ${value.cause}`);

@@ -12,7 +12,7 @@ const CEL_TYPES: Record<Slot['type'], string> = {
   any: 'dyn',
 };
 
-/** What `evaluate` answers when the expression has no value for an event. */
+/** What `evaluate` returns when the expression has no value for an event. */
 export class ExpressionFailure {
   constructor(readonly cause: string) {}
 }
@@ -129,7 +129,7 @@ function nodesOf(tree: unknown): ASTNode[] {
   return [node, ...nodesOf(node.args)];
 }
 
-/** The library's messages go on to draw the expression. */
+/** Returns the first line of an error. The library's further lines only draw the expression. */
 function summaryOf(error: unknown): string {
   return messageOf(error).split('\n')[0].slice(0, 300);
 }

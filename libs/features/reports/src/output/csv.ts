@@ -1,6 +1,6 @@
 import type { Report, ReportValue } from '../report';
 
-/** Also after leading space, which some spreadsheets trim, and in the full-width forms that others accept. */
+/** Matches the start of a formula, even after spaces, which some spreadsheets trim, or in full-width characters. */
 const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 
 /** One rectangular table: a line for each window or key, or for each figure of the trips report. */

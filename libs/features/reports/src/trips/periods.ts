@@ -39,7 +39,7 @@ export function periodsOf(byDay: ReadonlyMap<number, Sums>, calendar: Calendar):
 }
 
 export interface Trend {
-  /** For each period. */
+  /** The change of the fare from one period to the next. */
   slope: number;
   at(period: number): number;
 }

@@ -33,7 +33,7 @@ export async function* readAhead<Row>(
   }
 }
 
-/** Whole pages, until there are enough rows. The scan can go on afterwards. */
+/** Takes whole pages until there are enough rows. The scan can go on afterwards. */
 async function take<Row>(pages: AsyncIterator<Row[]>, enough: number): Promise<Row[]> {
   const rows: Row[] = [];
   while (rows.length < enough) {

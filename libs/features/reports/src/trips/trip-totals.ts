@@ -11,10 +11,10 @@ export const SPEED_LIMITS_KMH = { min: 1, max: 160 };
 /** A longer trip is most likely a wrong odometer. It counts, and the report says what it does to the average. */
 export const BELIEVABLE_KM = 1000;
 
-/** The lower edges of all bins but the first, which is open below. The last is open above. */
+/** The edges between a histogram's bins. The first bin has no lower limit, and the last no upper one. */
 export const DISTANCE_EDGES_KM = [1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30];
 export const TIP_EDGES = [0, Number.MIN_VALUE, 1, 2, 3, 4, 5, 7, 10, 15];
-/** By the TLC's code. Any other code, or none, counts as the last. */
+/** The names of the payment types, indexed by the TLC's code. An unknown or missing code counts as the last. */
 export const PAYMENT_TYPES = ['Flex fare', 'Card', 'Cash', 'No charge', 'Dispute', 'Unknown', 'Voided', 'Not stated'];
 
 const MEDIAN: WindowingSpec = {

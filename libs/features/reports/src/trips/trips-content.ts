@@ -109,7 +109,7 @@ function outlierNote({ all, believable }: TripTotals): string {
   return ` Without the ${outliers} of over ${BELIEVABLE_KM} km, the average is ${averageKm.toFixed(2)} km.`;
 }
 
-/** In cents, unless that would round it away. */
+/** Writes an amount to the cent, or with two digits if it is under a cent. */
 function dollars(amount: number): string {
   return `$${amount >= 0.01 ? amount.toFixed(2) : Number(amount.toPrecision(2))}`;
 }
@@ -167,7 +167,7 @@ function hourName(hour: number): string {
   return `${String(hour).padStart(2, '0')}:00`;
 }
 
-/** In words, since a spreadsheet would make a date of "1-2". */
+/** Names the bins in words, since a spreadsheet would read "1-2" as a date. */
 function binNames(edges: readonly number[]): string[] {
   return [
     `under ${edges[0]}`,

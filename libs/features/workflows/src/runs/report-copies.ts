@@ -6,14 +6,14 @@ import { KEEP_DAYS } from './run';
 
 const CHUNK_BYTES = 256 * 1024;
 const CHUNKS_PER_READ = 4;
-/** A day longer than the run that links to it. */
+/** A copy is kept one day longer than the run that links to it. */
 const TTL_SECONDS = ((KEEP_DAYS + 1) * DAY_MS) / 1000;
 
 /** Stored reports in the tenant's tables, which every pod can reach with no shared disk and no key to a bucket. */
 export class ReportCopies {
   constructor(private readonly tables: Tables) {}
 
-  /** Answers the SHA-256 that names the copy. */
+  /** Stores a report, and returns the SHA-256 that names the copy. */
   async put(run: string, body: Buffer): Promise<string> {
     const sha256 = createHash('sha256').update(body).digest('hex');
     for (let sequence = 0; sequence * CHUNK_BYTES < body.length; sequence++) {

@@ -4,7 +4,7 @@ import type { Row, Tables } from '@tideline/storage';
 import { WORKFLOW_DOCUMENTS } from '../schema';
 import { isSettled, KEEP_DAYS, type WorkflowRun, timeOfRunId, TRIGGERS } from './run';
 
-/** More than any clock reading in milliseconds. */
+/** This exceeds any clock reading in milliseconds, so one more finished step always gives a higher version. */
 const VERSIONS_PER_STEP = 2 ** 44;
 const DAYS_AT_ONCE = 8;
 
@@ -33,7 +33,7 @@ export class RunStore {
   /** Up to `limit` runs whose id is below `beforeId`. */
   async newest(triggers: readonly WorkflowRun['trigger'][], limit: number, beforeId?: string): Promise<WorkflowRun[]> {
     const today = dayOf(Date.now());
-    // Tomorrow too, for a writer whose clock is ahead.
+    // Tomorrow is read too, in case a writer's clock is ahead.
     const lastDay = Math.min(today + 1, beforeId === undefined ? Infinity : dayOf(timeOfRunId(beforeId)));
     const runs: WorkflowRun[] = [];
     for (let day = lastDay; day >= today - KEEP_DAYS && runs.length < limit; day -= DAYS_AT_ONCE) {

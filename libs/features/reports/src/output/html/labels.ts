@@ -4,16 +4,16 @@ const TIME_LABEL_SPACING = 100;
 
 export interface Label {
   x: number;
-  /** One or two. */
+  /** A label has one line or two. */
   lines: string[];
 }
 
-/** An estimate, at the charts' font size. */
+/** Estimates a text's width at the charts' font size. */
 export function textWidth(text: string): number {
   return text.length * CHARACTER_WIDTH;
 }
 
-/** On two lines if one is too wide for a bar; and if that is not enough, for every second or third bar. */
+/** Wraps labels that are wider than a bar. If they are still too wide, only every second or third bar gets one. */
 export function barLabels(texts: readonly string[], xs: readonly number[], plotWidth: number): Label[] {
   const barsNeeded = (lines: readonly string[]): number =>
     Math.ceil(((Math.max(...lines.map(textWidth)) + 4) * texts.length) / plotWidth);

@@ -3,7 +3,7 @@ import type { ReportRow } from '../../report';
 const MAX_STRETCHES = 500;
 
 interface Stretch {
-  /** In the order in which they came: its lowest row and its highest, or one row. */
+  /** The stretch's lowest and highest rows in their original order, or its only row. */
   rows: ReportRow[];
   length: number;
 }

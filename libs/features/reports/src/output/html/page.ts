@@ -26,7 +26,7 @@ export async function* htmlText(report: Report): AsyncGenerator<string> {
 <header><p class="brand">Tideline report</p><h1>${escaped(report.title)}</h1><p>${escaped(scopeOf(report, writer))}</p>${cause}</header>
 ${figures.length > 0 ? `<dl style="--across:${across}">${figures.join('')}</dl>` : ''}<main>\n`;
   for (const [index, section] of report.sections.entries()) {
-    // Trip sections go two abreast, and an odd one at the end fills its row.
+    // The sections of an overview stand two to a row, and an odd one at the end fills its row.
     const isWide = report.kind !== 'trips' || (index % 2 === 0 && index === report.sections.length - 1);
     yield await sectionHtml(section, isWide, report.kind !== 'trips', writer);
   }

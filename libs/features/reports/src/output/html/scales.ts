@@ -6,7 +6,7 @@ const LONGEST_GAP = 4;
 export function roundTicks(values: readonly number[], fromZero: boolean): number[] {
   let [low, high] = [Math.min(...values), Math.max(...values)];
   if (fromZero || high - low <= Math.abs(high) * 1e-6) [low, high] = [Math.min(low, 0), Math.max(high, 0)];
-  // Divided first, since the span of two very large numbers would overflow.
+  // Each bound is divided before the subtraction, which could overflow for very large numbers.
   const roughStep = Math.max(high / TICKS - low / TICKS || 1, 1e-300);
   const power = 10 ** Math.floor(Math.log10(roughStep));
   const step = power * ([1, 2, 2.5, 5].find((multiple) => multiple * power >= roughStep) ?? 10);
