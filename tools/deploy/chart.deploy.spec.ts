@@ -1,11 +1,12 @@
 import { parseConfig } from '@tideline/config';
+import { EXTENSIONS } from '../../apps/cli/src/extensions';
 import { CHART } from './generate/files';
 import { FULL_VALUES, OPERATORS } from './harness/full-values';
 import { type Manifest, named, ofKind, podOf, render } from './harness/manifests';
 import { run } from './harness/run';
 
 const configOf = (manifests: Manifest[]) =>
-  parseConfig(JSON.parse(named(manifests, 'ConfigMap', 'acme-config').data!['tideline.yaml']));
+  parseConfig(JSON.parse(named(manifests, 'ConfigMap', 'acme-config').data!['tideline.yaml']), EXTENSIONS);
 const ceilings = (manifests: Manifest[], kind: string) =>
   Object.fromEntries(
     ofKind(manifests, kind).map(({ metadata, spec }) => [metadata.name, spec.maxReplicas ?? spec.maxReplicaCount]),
@@ -43,7 +44,7 @@ it('hands the services the configuration that the values mean', async () => {
     rateLimit: { requestsPerSecond: 5_000_000 },
     pipelines: { ...FULL_VALUES.pipelines, cpu: { key: null, aggregates: { p50: null }, where: 'cpuUsage < 100.0' } },
   };
-  expect(configOf(await render('acme', { ...FULL_VALUES, ...values }))).toEqual(parseConfig(values));
+  expect(configOf(await render('acme', { ...FULL_VALUES, ...values }))).toEqual(parseConfig(values, EXTENSIONS));
 });
 
 it('restarts the pods when the configuration changes, and only then', async () => {

@@ -26,7 +26,7 @@ describe('the plan', () => {
     [rule({ when: 'p95 + 1' }), 'alerts.a.when:'],
     [rule({ when: 'rejectionRate > 0.1' }), 'watch: rejections'],
     [rule({ window: '1m' }), 'alerts.a.window:'],
-    [rule({ report: 'nothing' }), 'alerts.a.report: "nothing" is not declared; there are trips, windows, top'],
+    [rule({ report: 'nothing' }), 'alerts.a.report: "nothing" is not declared; there are windows, top'],
     [rule({ webhook: 'constructor' }), 'alerts.a.webhook: "constructor" is not declared; there are none'],
     [{ reports: { r: { kind: 'top', schedule: '0 6 * * *' } } }, 'reports.r.pipeline: name one'],
     [{ reports: { r: { kind: 'top', pipeline: 'cpu', schedule: 'daily' } } }, 'reports.r.schedule: expected a cron'],

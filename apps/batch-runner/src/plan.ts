@@ -1,12 +1,22 @@
 import { InputError } from '@tideline/commons';
 import { type Config, configError, type ExternalServiceSettings, type ReportSettings } from '@tideline/config';
 import type { Pipeline } from '@tideline/pipelines';
-import { declaredReports, pipelineSetting, type ReportOptions, resolveReport, Schedule } from '@tideline/reports';
+import {
+  declaredReports,
+  pipelineSetting,
+  type ReportOptions,
+  type ReportTenant,
+  resolveReport,
+  Schedule,
+} from '@tideline/reports';
 import type { Platform } from '@tideline/service';
 import { forwardingRoute, type ForwardingRoute } from '@tideline/workflows';
 import { Rule } from './rules/rule';
 
-type Tenant = Pick<Platform, 'config' | 'pipelines'>;
+type Tenant = Pick<Platform, 'config' | 'pipelines'> & ReportTenant;
+
+/** The platform, with the extensions whose reports this service can run. */
+export type RunnerPlatform = Platform & ReportTenant;
 
 export interface ScheduledReport {
   name: string;
@@ -71,12 +81,12 @@ export function named<T>(section: Record<string, T>, setting: string, name: stri
   throw new InputError(`${setting}: "${name}" is not declared; there are ${Object.keys(section).join(', ') || 'none'}`);
 }
 
-export function reportNamed(config: Config, name: string): ReportSettings {
-  return named(Object.fromEntries(declaredReports(config)), 'report', name);
+export function reportNamed(tenant: Tenant, name: string): ReportSettings {
+  return named(Object.fromEntries(declaredReports(tenant)), 'report', name);
 }
 
 function checkReport(tenant: Tenant, name: string, pipeline: string): void {
-  const options = optionsForAlert(reportNamed(tenant.config, name), { pipeline, key: null });
+  const options = optionsForAlert(reportNamed(tenant, name), { pipeline, key: null });
   try {
     resolveReport(tenant, name, options);
   } catch (error) {
@@ -85,11 +95,11 @@ function checkReport(tenant: Tenant, name: string, pipeline: string): void {
 }
 
 function scheduledOf(tenant: Tenant, name: string, settings: ReportSettings): ScheduledReport | null {
-  const { schedule, webhook, pipeline, kind } = settings;
+  const { schedule, webhook, pipeline } = reportNamed(tenant, name);
   if (webhook !== undefined) named(tenant.config.webhooks, 'webhook', webhook);
   if (schedule === undefined && webhook !== undefined) throw new InputError('webhook: it needs a `schedule`');
   // A report without a pipeline can be checked only when somebody runs it and names one.
-  if (schedule === undefined && pipeline === undefined && kind !== 'trips') return null;
+  if (schedule === undefined && pipeline === undefined) return null;
   const { timezone } = resolveReport(tenant, name, {}).pipeline.settings;
   return schedule === undefined ? null : { name, settings, schedule: new Schedule(schedule, timezone) };
 }

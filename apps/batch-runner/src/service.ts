@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import type { Extension } from '@tideline/extensions';
 import type { Service } from '@tideline/service';
 import { BatchRunnerController } from './batch-runner.controller';
 import { migrateWorkflows } from './migrate';
@@ -11,15 +12,16 @@ import { TaskFactory } from './task-factory';
 class BatchRunnerModule {}
 
 /** Alert rules and their workflows, scheduled reports, and the calls to external services. */
-export const batchRunnerService: Service = {
-  name: 'batch-runner',
-  usesTables: true,
-  module: (platform) => ({
-    module: BatchRunnerModule,
-    providers: [
-      { provide: TaskFactory, useFactory: async () => new TaskFactory(platform, await ReportMaker.open(platform)) },
-    ],
-  }),
-  stages: (platform) => stagesOf(platform.config.tenant, planOf(platform)),
-  migrate: migrateWorkflows,
-};
+export function batchRunnerService(extensions: readonly Extension[]): Service {
+  return {
+    name: 'batch-runner',
+    usesTables: true,
+    module(base) {
+      const platform = { ...base, extensions };
+      const useFactory = async (): Promise<TaskFactory> => new TaskFactory(platform, await ReportMaker.open(platform));
+      return { module: BatchRunnerModule, providers: [{ provide: TaskFactory, useFactory }] };
+    },
+    stages: (platform) => stagesOf(platform.config.tenant, planOf({ ...platform, extensions })),
+    migrate: (platform) => migrateWorkflows({ ...platform, extensions }),
+  };
+}

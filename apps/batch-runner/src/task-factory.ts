@@ -1,11 +1,10 @@
 import type { OnApplicationShutdown } from '@nestjs/common';
 import { pipelineOf } from '@tideline/engine';
 import type { Assignment, Task } from '@tideline/messaging';
-import type { Platform } from '@tideline/service';
 import { StartTimes } from '@tideline/workflows';
 import { ForwardingTask } from './forwarding/forwarding-task';
 import { inputPartitionsOf } from './migrate';
-import { type WorkflowPlan, planOf } from './plan';
+import { type WorkflowPlan, planOf, type RunnerPlatform } from './plan';
 import type { Rule } from './rules/rule';
 import { RulesTask } from './rules/rules-task';
 import { ReportMaker } from './runs/report-maker';
@@ -20,7 +19,7 @@ export class TaskFactory implements OnApplicationShutdown {
 
   /** A missing secret stops the service as it starts, and not at the first alert. */
   constructor(
-    private readonly platform: Platform,
+    private readonly platform: RunnerPlatform,
     private readonly reports: ReportMaker,
   ) {
     const { config, env, tables } = platform;

@@ -1,12 +1,12 @@
 import { createLogger } from '@tideline/commons';
 import { loadConfig, withDemoAlert } from '@tideline/config';
+import { codeOf, type Extension } from '@tideline/extensions';
 import { compilePipelines, findPipeline, type Pipeline } from '@tideline/pipelines';
 import type { Platform } from '@tideline/service';
-import { taxiCode } from '@tideline/taxi-analytics/code';
+import { EXTENSIONS } from './extensions';
 import { DEFAULT_DATA_DIR } from './options/common-options';
-// eslint-disable-next-line @nx/enforce-module-boundaries -- this entry point loads none of the service
 
-export type Tenant = Pick<Platform, 'config' | 'pipelines'>;
+export type LoadedTenant = Pick<Platform, 'config' | 'pipelines'> & { extensions: readonly Extension[] };
 
 /** The values of `configOption()` and `dataOption()`. */
 export interface TenantFlags {
@@ -15,14 +15,14 @@ export interface TenantFlags {
 }
 
 /** The configuration and its pipelines, both checked. */
-export function loadTenant(configPath?: string, env = process.env): Tenant {
-  const loaded = loadConfig(configPath, env);
+export function loadTenant(configPath?: string, env = process.env): LoadedTenant {
+  const loaded = loadConfig(configPath, env, EXTENSIONS);
   const config = env.TIDELINE_DEMO === 'true' ? withDemoAlert(loaded) : loaded;
-  return { config, pipelines: compilePipelines(config, { taxi: taxiCode }) };
+  return { config, pipelines: compilePipelines(config, codeOf(EXTENSIONS)), extensions: EXTENSIONS };
 }
 
 /** The pipeline that a command's argument names. */
-export function namedPipeline({ pipelines }: Tenant, name: string): Pipeline {
+export function namedPipeline({ pipelines }: Pick<Platform, 'pipelines'>, name: string): Pipeline {
   return findPipeline(pipelines, name, 'Name the file that declares it with --config');
 }
 

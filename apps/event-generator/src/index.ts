@@ -1,10 +1,8 @@
+export { deviceSource, type GeneratedEvent, traffic } from '@tideline/traffic';
+export { tripSource } from '@tideline/taxi/generator';
+export * from './demo/service';
+export * from './generators';
+export * from './publish/publish';
 export * from './sinks/http-sink';
 export * from './sinks/pump';
 export * from './sinks/sink';
-export * from './streams/devices';
-export type { EventMaker } from './streams/source';
-export * from './streams/traffic';
-export * from './streams/trips';
-export * from './streams/generate';
-export * from './demo/service';
-export * from './publish/publish';

@@ -4,7 +4,7 @@ import { z } from 'zod';
 export const pipelineParams = z.object({ name: z.string().describe("The pipeline's name.") });
 export type PipelineParams = z.output<typeof pipelineParams>;
 
-export const keyParameter = z.string().max(1024).optional().describe("The series' key, in a pipeline that has one.");
+export { keyParameter } from '@tideline/service';
 
 /** A time in a query string, as milliseconds. */
 export function timeParameter(description: string): z.ZodOptional<z.ZodType<number, string>> {

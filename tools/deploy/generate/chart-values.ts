@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { AGGREGATING_SERVICES } from '../../../apps/cli/src/extensions';
 
 // The chart's own sections. values.yaml has their defaults and explains them; this says what is refused.
 
@@ -63,8 +64,7 @@ export const chartValues = {
   services: section({
     'ingestion-daas': scalingService,
     'query-api': scalingService,
-    aggregator: scalingService,
-    'taxi-analytics': scalingService,
+    ...Object.fromEntries(AGGREGATING_SERVICES.map((name) => [name, scalingService])),
     'late-event-reconciler': scalingService,
     'batch-runner': singleService,
     'event-generator': singleService,

@@ -1,5 +1,6 @@
-import { BUILT_IN_PIPELINES, type chartSettings, configSchema } from '@tideline/config';
+import { type chartSettings, extendedConfigSchema } from '@tideline/config';
 import { z } from 'zod';
+import { BUILT_IN_NAMES, EXTENSIONS } from '../../../apps/cli/src/extensions';
 import { chartValues } from './chart-values';
 
 type Schema = z.core.JSONSchema.JSONSchema;
@@ -8,15 +9,15 @@ type Schema = z.core.JSONSchema.JSONSchema;
 export function valuesSchema(): Schema {
   const sections: Record<keyof typeof chartSettings, z.ZodType> = chartValues;
   // Helm gives `global` to a chart that is a dependency of another.
-  const values = z.strictObject({ ...configSchema.shape, ...sections, global: z.looseObject({}) }).partial();
+  const values = z
+    .strictObject({ ...extendedConfigSchema(EXTENSIONS).shape, ...sections, global: z.looseObject({}) })
+    .partial();
   const schema = z.toJSONSchema(values, { target: 'draft-7', io: 'input' });
 
   const pipelines = schema.properties?.pipelines as Schema;
   const builtIn = asOverride(pipelines.additionalProperties as Schema);
   schema.definitions = { ...(schema.definitions as object), builtIn };
-  pipelines.properties = Object.fromEntries(
-    Object.keys(BUILT_IN_PIPELINES).map((name) => [name, { $ref: '#/definitions/builtIn' }]),
-  );
+  pipelines.properties = Object.fromEntries(BUILT_IN_NAMES.map((name) => [name, { $ref: '#/definitions/builtIn' }]));
   pipelines.propertyNames = { ...(pipelines.propertyNames as Schema), not: { enum: ['errors', 'alerts'] } };
   return schema;
 }

@@ -1,5 +1,6 @@
-import { BUILT_IN_PIPELINES, chartSettings } from '@tideline/config';
+import { builtInPipelines, chartSettings } from '@tideline/config';
 import { stringify } from 'yaml';
+import { EXTENSIONS } from '../../../apps/cli/src/extensions';
 import { code, page, prose, table } from './markdown';
 import { describe, type Member, membersOf, type Schema } from './schema-rows';
 
@@ -38,7 +39,7 @@ export function configurationPage(configSchema: object): string {
 ${Object.keys(chartSettings).map(code).join(', ')}.`,
     ...sections,
     '## The built-in pipelines',
-    'Settings under `pipelines.cpu` and `pipelines.taxi` override these, and `null` takes one away.',
-    `\`\`\`yaml\n${stringify(BUILT_IN_PIPELINES, { aliasDuplicateObjects: false })}\`\`\``,
+    'Settings under the same names in `pipelines` override these, and `null` takes one away.',
+    `\`\`\`yaml\n${stringify(builtInPipelines(EXTENSIONS), { aliasDuplicateObjects: false })}\`\`\``,
   ]);
 }

@@ -4,9 +4,8 @@ import { InputError } from '@tideline/commons';
 import type { ReportFormat } from '@tideline/config';
 import { MEDIA_TYPES, type Report, resolveReport, runReport, writeReport } from '@tideline/reports';
 import { pipelineGroups, WindowStore } from '@tideline/results';
-import type { Platform } from '@tideline/service';
 import { type Alert, ReportCopies, type WorkflowRun, type StoredReport, timeOfRunId } from '@tideline/workflows';
-import { optionsForAlert, reportNamed } from '../plan';
+import { optionsForAlert, reportNamed, type RunnerPlatform } from '../plan';
 
 const MAX_REPORT_BYTES = 64_000_000;
 /** How long after an alert its report waits for the store. Then it is made from what is there. */
@@ -18,11 +17,11 @@ const POLL_MS = 250;
 /** Runs a report for an alert or a schedule, and stores it. Safe to repeat. */
 export class ReportMaker {
   private constructor(
-    private readonly platform: Platform,
+    private readonly platform: RunnerPlatform,
     private readonly store: ObjectStore | null,
   ) {}
 
-  static async open(platform: Platform): Promise<ReportMaker> {
+  static async open(platform: RunnerPlatform): Promise<ReportMaker> {
     const { reportStore } = platform.config;
     return new ReportMaker(platform, reportStore === undefined ? null : await openObjectStore(reportStore));
   }
@@ -30,7 +29,7 @@ export class ReportMaker {
   /** The range ends at the alert's window or at the scheduled time, however late the attempt is. */
   async make(name: string, { id, alert }: WorkflowRun, signal: AbortSignal): Promise<StoredReport> {
     const { config, env, tables } = this.platform;
-    const settings = reportNamed(config, name);
+    const settings = reportNamed(this.platform, name);
     const { format } = settings;
     const options = alert
       ? { ...optionsForAlert(settings, alert), to: Date.parse(alert.windowEnd) }

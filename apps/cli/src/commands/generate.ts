@@ -1,19 +1,21 @@
 import { Argument, type Command, Option } from 'commander';
+import { examplesHelp, EXTENSIONS } from '../extensions';
 import { integerArgument, numberArgument, shareArgument, timeArgument } from '../options/arguments';
 import type { GenerateFlags } from '../generate/generate';
 import { configOption } from '../options/common-options';
 
-const EXAMPLES = `
-Examples:
-  tideline generate --duration 1h | tideline run cpu -
-  tideline generate cpu --devices 1000 --too-late 1% --to http://127.0.0.1:8081
-  tideline generate taxi --count 100000 --broken 5% --to kafka`;
+const EXAMPLES = examplesHelp('generate', [
+  'tideline generate --duration 1h | tideline run cpu -',
+  'tideline generate cpu --devices 1000 --too-late 1% --to http://127.0.0.1:8081',
+]);
+
+const PIPELINES = ['cpu', ...EXTENSIONS.filter(({ generator }) => generator).map(({ name }) => name)];
 
 export function addGenerateCommand(program: Command): void {
   program
     .command('generate')
-    .description('make seeded device readings or taxi trips, with chosen shares of late and broken events')
-    .addArgument(new Argument('[pipeline]', 'the kind of events').choices(['cpu', 'taxi']).default('cpu'))
+    .description('make seeded events for a built-in pipeline, with chosen shares of late and broken events')
+    .addArgument(new Argument('[pipeline]', 'the kind of events').choices(PIPELINES).default('cpu'))
     .option('--to <where>', "- for standard output, the ingestion API's URL, or kafka for the pipeline's topic", '-')
     .addOption(new Option('--url <url>', 'the same as --to URL, as send has it').conflicts('to'))
     .option('--seed <n>', 'with --from, the same seed gives the same events', integerArgument(0, 2 ** 32 - 1), 1)
@@ -27,7 +29,7 @@ export function addGenerateCommand(program: Command): void {
     )
     .option(
       '--rate <n>',
-      'events a second of event time (default: 1 for each device, or 3 trips)',
+      "events a second of event time (default: 1 for each device, or the pipeline's own)",
       numberArgument(0.001, 1e6),
     )
     .optionsGroup('Devices:')
@@ -43,7 +45,7 @@ export function addGenerateCommand(program: Command): void {
     .optionsGroup('Options:')
     .addOption(configOption())
     .addHelpText('after', EXAMPLES)
-    .action(async (pipeline: 'cpu' | 'taxi', flags: GenerateFlags) => {
+    .action(async (pipeline: string, flags: GenerateFlags) => {
       const { generate } = await import('../generate/generate');
       await generate(pipeline, flags);
     });

@@ -1,23 +1,27 @@
 import { type Command, Option } from 'commander';
+import { examplesHelp, EXTENSIONS, KINDS_FOR_FILES } from '../extensions';
 import { integerArgument } from '../options/arguments';
 import { configOption, dataOption } from '../options/common-options';
 import { addFileOptions } from '../options/file-options';
 import type { ReportFlags } from '../report/report';
 
-const EXAMPLES = `
-Examples:
-  tideline report trips --from 2025-11-01 --to 2025-12-01 --out november.html
-  tideline report trips green_2025-11.parquet --format csv
-  tideline report windows --pipeline cpu --key device-7
-  tideline report top --pipeline cpu -n 20`;
+const EXAMPLES = examplesHelp('report', [
+  'tideline report windows --pipeline cpu --key device-7',
+  'tideline report top --pipeline cpu -n 20',
+]);
+
+const ADDED_KINDS = EXTENSIONS.flatMap(({ reports = [] }) => reports);
+const BUILT_IN = [...ADDED_KINDS.map(({ name }) => name), 'windows', 'top'].join(', ');
 
 export function addReportCommand(program: Command): void {
   const command = program
     .command('report')
-    .summary('report on stored history, or on trip files')
-    .description('Runs a report on what the tenant has stored. A trips report can read files instead, with no server.')
-    .argument('<name>', 'trips, windows, top, or a report that the configuration declares')
-    .argument('[files...]', 'trip files, in any form that `run` reads; - for standard input')
+    .summary('report on stored history, or on files')
+    .description(
+      `Runs a report on what the tenant has stored. A ${KINDS_FOR_FILES} report can read files instead, with no server.`,
+    )
+    .argument('<name>', `${BUILT_IN}, or a report that the configuration declares`)
+    .argument('[files...]', 'files of events, in any form that `run` reads; - for standard input')
     .addOption(
       new Option('--format <format>', "by default that of --out's ending, else json").choices(['json', 'csv', 'html']),
     )

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { BUILT_IN_NAMES } from '../extensions';
 import { configOption, DEFAULT_PORTS } from '../options/common-options';
 import { addFileOptions, type FileFlags } from '../options/file-options';
 
@@ -22,7 +23,7 @@ export function addSendCommand(program: Command): void {
       "Sends files' records to the ingestion API, with the key in TIDELINE_API_KEY if it needs one. " +
         'With KAFKA_BROKERS set and no URL, it appends them to the events topic itself.',
     )
-    .argument('<pipeline>', 'cpu, taxi, or one that the configuration declares')
+    .argument('<pipeline>', `${BUILT_IN_NAMES.join(', ')}, or one that the configuration declares`)
     .argument('[files...]', 'CSV, TSV, JSON, NDJSON or Parquet, also gzipped; - or none for standard input')
     .addOption(configOption())
     .option(

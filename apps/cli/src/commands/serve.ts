@@ -1,5 +1,6 @@
 import { Argument, type Command } from 'commander';
-import { SERVICE_NAMES, type ServiceName } from '../hosting/services';
+import { AGGREGATING_SERVICES } from '../extensions';
+import { SERVICE_NAMES } from '../hosting/services';
 import { configOption, dataOption, DEFAULT_PORTS, portOption } from '../options/common-options';
 import { limitHeapGrowth } from '../tune-v8';
 
@@ -26,8 +27,8 @@ export function addServeCommand(program: Command): void {
     .action(serve);
 }
 
-async function serve(name: ServiceName, flags: ServeFlags): Promise<void> {
-  if (name === 'aggregator' || name === 'taxi-analytics') limitHeapGrowth();
+async function serve(name: string, flags: ServeFlags): Promise<void> {
+  if (AGGREGATING_SERVICES.includes(name)) limitHeapGrowth();
   const { host } = await import('../hosting/host');
   await host({
     name,

@@ -1,16 +1,8 @@
 import { InputError, parseDurationMs, pipelineTopics, Progress } from '@tideline/commons';
 import { loadConfig } from '@tideline/config';
-import {
-  type EventSink,
-  type Fault,
-  type GeneratedEvent,
-  type Generation,
-  httpSink,
-  logSink,
-  planGeneration,
-  pump,
-  streamSink,
-} from '@tideline/event-generator';
+import { type EventSink, httpSink, loadGenerators, logSink, pump, streamSink } from '@tideline/event-generator';
+import { type Fault, type GeneratedEvent, type Generation, planGeneration } from '@tideline/traffic';
+import { EXTENSIONS } from '../extensions';
 
 export interface GenerateFlags extends Partial<Record<Fault, number>> {
   to: string;
@@ -44,18 +36,20 @@ async function deliver({ events, fromMs, speed, fractionDone }: Generation, sink
   process.stderr.write(`Generated ${sent} events from ${new Date(fromMs).toISOString()}${refusals}.\n`);
 }
 
-export async function generate(kind: 'cpu' | 'taxi', flags: GenerateFlags): Promise<void> {
+export async function generate(kind: string, flags: GenerateFlags): Promise<void> {
   const to = flags.url ?? flags.to;
   const { seed, count, speed, devices, dailySwing, spikes: spikesPerHour } = flags;
-  if (kind === 'taxi' && (devices ?? dailySwing ?? spikesPerHour) !== undefined) {
-    throw new InputError('--devices, --daily-swing and --spikes belong to cpu, not to taxi');
+  if (kind !== 'cpu' && (devices ?? dailySwing ?? spikesPerHour) !== undefined) {
+    throw new InputError(`--devices, --daily-swing and --spikes belong to cpu, not to ${kind}`);
   }
-  const { tenant, pipelines } = loadConfig(flags.config);
+  const { tenant, pipelines } = loadConfig(flags.config, process.env, EXTENSIONS);
   const { size, slide = size, delay, lateness } = pipelines[kind].window;
+  const sourceOptions = { seed, ratePerSecond: flags.rate, devices, dailySwing, spikesPerHour };
   const generation = planGeneration(
+    (await loadGenerators(EXTENSIONS))[kind].source(sourceOptions),
     {
-      ...{ kind, seed, count, speed, devices, dailySwing, spikesPerHour },
-      ratePerSecond: flags.rate,
+      count,
+      speed,
       fromMs: flags.from,
       durationMs: flags.duration === undefined ? undefined : parseDurationMs(flags.duration),
       window: { sizeMs: size, slideMs: slide, delayMs: delay, latenessMs: lateness },

@@ -11,12 +11,12 @@ import {
 } from '@tideline/service';
 import { loadTenant } from '../tenant';
 import { lockDataFolder } from './data-lock';
-import { loadServices, SERVICE_NAMES, type ServiceName } from './services';
+import { loadServices, SERVICE_NAMES } from './services';
 
 export interface HostRequest {
   /** The process's name in logs and traces. */
   name: string;
-  services: readonly ServiceName[];
+  services: readonly string[];
   config?: string;
   data: string;
   ports: Record<ServerName, Port>;

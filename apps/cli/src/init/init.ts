@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '@tideline/commons';
-import { BUILT_IN_PIPELINES, configJsonSchema } from '@tideline/config';
+import { configJsonSchema } from '@tideline/config';
 import {
   compileDraft,
   type Draft,
@@ -12,9 +12,10 @@ import {
   type Source,
 } from '@tideline/files';
 import type { InitFlags } from '../commands/init';
+import { BUILT_IN_NAMES, EXTENSIONS } from '../extensions';
 
 const SCHEMA_FILE = 'tideline.schema.json';
-const RESERVED_NAMES = [...Object.keys(BUILT_IN_PIPELINES), 'errors', 'alerts'];
+const RESERVED_NAMES = [...BUILT_IN_NAMES, 'errors', 'alerts'];
 
 export async function init(samplePath: string | undefined, flags: InitFlags): Promise<void> {
   const { output, force, name } = flags;
@@ -31,7 +32,7 @@ export async function init(samplePath: string | undefined, flags: InitFlags): Pr
   const schemaVerb = existsSync(schemaPath) ? 'Replaced' : 'Wrote';
   mkdirSync(dirname(output), { recursive: true });
   writeFileSync(output, renderConfig(draft, SCHEMA_FILE), { flag: force ? 'w' : 'wx' });
-  writeFileSync(schemaPath, `${JSON.stringify(configJsonSchema(), null, 2)}\n`);
+  writeFileSync(schemaPath, `${JSON.stringify(configJsonSchema(EXTENSIONS), null, 2)}\n`);
   const spelling = (['decimal', 'encoding'] as const).flatMap((flag) =>
     flags[flag] ? [`--${flag}`, flags[flag]] : [],
   );

@@ -5,10 +5,10 @@ import { pipeline } from 'node:stream/promises';
 import { InputError, messageOf } from '@tideline/commons';
 import { REPORT_FORMATS, type ReportFormat } from '@tideline/config';
 import { type Report, reportOf, type ReportOptions, resolveReport, runReport, writeReport } from '@tideline/reports';
+import { KINDS_FOR_FILES } from '../extensions';
 import type { FileFlags } from '../options/file-options';
-import { InputFiles } from '../reading/input-files';
+import { InputFiles, requireGoodRow } from '../reading/input-files';
 import { loadTenant, withPlatform } from '../tenant';
-import { fileTripsContent } from './file-trips';
 
 export interface ReportFlags extends ReportOptions, FileFlags {
   config?: string;
@@ -20,14 +20,17 @@ export interface ReportFlags extends ReportOptions, FileFlags {
 export async function report(name: string, paths: string[], flags: ReportFlags): Promise<void> {
   const request = resolveReport(loadTenant(flags.config), name, flags);
   if (paths.length > 0) {
-    if (request.kind !== 'trips')
-      throw new InputError('only a trips report reads files; `tideline run` prints their windows');
+    if (!request.kind.fromFiles)
+      throw new InputError(`only a ${KINDS_FOR_FILES} report reads files; \`tideline run\` prints their windows`);
     const files = new InputFiles(paths, request.pipeline, flags, process.stderr);
-    return write(reportOf(request, await fileTripsContent(request, files)), flags);
+    const { content, counts } = await request.kind.fromFiles(files, request);
+    files.summarize(counts);
+    requireGoodRow(counts);
+    return write(reportOf(request, content), flags);
   }
   if (!process.env.CASSANDRA_CONTACT_POINTS && !process.env.KAFKA_BROKERS && !existsSync(flags.data)) {
     throw new InputError(
-      `nothing is stored in ${flags.data}: name the folder of \`tideline up\` with --data, or name trip files`,
+      `nothing is stored in ${flags.data}: name the folder of \`tideline up\` with --data, or name files of events`,
     );
   }
   await withPlatform(flags, { tables: true }, async ({ tables }) => write(await runReport(tables, request), flags));

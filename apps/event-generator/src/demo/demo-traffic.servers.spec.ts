@@ -10,8 +10,8 @@ import {
   temporaryFolders,
   uniqueTenant,
 } from '@tideline/testing';
+import { deviceGenerator } from '@tideline/traffic';
 import { DemoPosition } from './demo-position';
-import { DEMO_STREAMS } from './demo-streams';
 import { DemoTraffic } from './demo-traffic';
 
 describeOnEachLog('the demo', (backend) => {
@@ -25,7 +25,7 @@ describeOnEachLog('the demo', (backend) => {
     const position = new DemoPosition(log, tenant, 'cpu');
     const readPosition = () => position.read(new AbortController().signal);
     const runUntil = async (untilMs: number): Promise<void> => {
-      const demo = new DemoTraffic({ log, logger: silentLogger, pipelines });
+      const demo = new DemoTraffic({ log, logger: silentLogger, pipelines }, { cpu: deviceGenerator });
       demo.onApplicationBootstrap();
       try {
         await log.ensureTopics([{ name: topics.events, partitions: 1, kind: 'stream' }]);
@@ -46,7 +46,7 @@ describeOnEachLog('the demo', (backend) => {
       );
       const all = new Set(sent);
       const missing: string[] = [];
-      for (const { atMs, json } of DEMO_STREAMS.cpu(windowing, restartMs, restartMs - 60_000)) {
+      for (const { atMs, json } of deviceGenerator.demo(windowing, restartMs, restartMs - 60_000)) {
         if (atMs > restartMs + 500) break;
         if (!all.has(json)) missing.push(json);
       }

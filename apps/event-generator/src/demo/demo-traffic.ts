@@ -2,22 +2,25 @@ import type { BeforeApplicationShutdown, OnApplicationBootstrap } from '@nestjs/
 import { messageOf, retry } from '@tideline/commons';
 import type { Pipeline } from '@tideline/pipelines';
 import type { Platform } from '@tideline/service';
+import type { EventGenerator } from '@tideline/traffic';
 import { pump, type TimedEvent } from '../sinks/pump';
 import { logSink } from '../sinks/sink';
 import { DemoPosition } from './demo-position';
-import { DEMO_STREAMS, type DemoStream } from './demo-streams';
 
 /** Feeds the built-in pipelines: their history as fast as the log takes it, then in real time. */
 export class DemoTraffic implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly stopping = new AbortController();
   private feeds: Promise<void>[] = [];
 
-  constructor(private readonly platform: Pick<Platform, 'log' | 'logger' | 'pipelines'>) {}
+  constructor(
+    private readonly platform: Pick<Platform, 'log' | 'logger' | 'pipelines'>,
+    private readonly generators: Readonly<Record<string, EventGenerator>>,
+  ) {}
 
   onApplicationBootstrap(): void {
-    this.feeds = Object.entries(DEMO_STREAMS).flatMap(([name, stream]) => {
+    this.feeds = Object.entries(this.generators).flatMap(([name, generator]) => {
       const pipeline = this.platform.pipelines.get(name);
-      return pipeline ? [this.feedUntilStopped(pipeline, stream)] : [];
+      return pipeline ? [this.feedUntilStopped(pipeline, generator)] : [];
     });
   }
 
@@ -26,9 +29,9 @@ export class DemoTraffic implements OnApplicationBootstrap, BeforeApplicationShu
     await Promise.all(this.feeds);
   }
 
-  private async feedUntilStopped(pipeline: Pipeline, stream: DemoStream): Promise<void> {
+  private async feedUntilStopped(pipeline: Pipeline, generator: EventGenerator): Promise<void> {
     const { signal } = this.stopping;
-    await retry(() => this.feed(pipeline, stream), {
+    await retry(() => this.feed(pipeline, generator), {
       attempts: Infinity,
       firstDelayMs: 500,
       maxDelayMs: 10_000,
@@ -38,7 +41,7 @@ export class DemoTraffic implements OnApplicationBootstrap, BeforeApplicationShu
     }).catch((error: unknown) => this.platform.logger.debug(`demo traffic stopped: ${messageOf(error)}`));
   }
 
-  private async feed(pipeline: Pipeline, stream: DemoStream): Promise<void> {
+  private async feed(pipeline: Pipeline, generator: EventGenerator): Promise<void> {
     const { log } = this.platform;
     const { signal } = this.stopping;
     const position = new DemoPosition(log, pipeline.tenant, pipeline.name);
@@ -50,6 +53,6 @@ export class DemoTraffic implements OnApplicationBootstrap, BeforeApplicationShu
       await sink.send(events);
     };
     const nowMs = Date.now();
-    await pump(stream(pipeline.windowing, nowMs, stoppedAtMs), { send }, { speed: 1, originMs: nowMs, signal });
+    await pump(generator.demo(pipeline.windowing, nowMs, stoppedAtMs), { send }, { speed: 1, originMs: nowMs, signal });
   }
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Item } from '@tideline/bulk';
 import { InputError } from '@tideline/commons';
-import { seedAt } from '../streams/source';
+import { seedAt } from '@tideline/traffic';
 import type { PartBuffer } from './part-buffer';
 import type { PublishPlan } from './plan';
 

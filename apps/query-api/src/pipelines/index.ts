@@ -1,7 +1,5 @@
 import { Module } from '@nestjs/common';
 import type { Feature } from '@tideline/service';
-import { EstimateController } from './estimate/estimate.controller';
-import { EstimateService } from './estimate/estimate.service';
 import { LiveController } from './live/live.controller';
 import { LiveService } from './live/live.service';
 import { PipelineDirectory } from './pipeline-directory';
@@ -11,8 +9,8 @@ import { WindowsController } from './windows/windows.controller';
 import { WindowsService } from './windows/windows.service';
 
 @Module({
-  controllers: [StatusController, WindowsController, LiveController, EstimateController],
-  providers: [PipelineDirectory, StatusService, WindowsService, LiveService, EstimateService],
+  controllers: [StatusController, WindowsController, LiveController],
+  providers: [PipelineDirectory, StatusService, WindowsService, LiveService],
 })
 class PipelinesModule {}
 

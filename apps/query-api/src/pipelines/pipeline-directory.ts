@@ -1,5 +1,4 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { InputError } from '@tideline/commons';
 import { findPipeline, type Pipeline } from '@tideline/pipelines';
 import { PaneStore, RankingReader, RejectionStore, StatusStore, WindowStore } from '@tideline/results';
 import { PLATFORM, type Platform } from '@tideline/service';
@@ -40,10 +39,4 @@ export class PipelineDirectory {
   }
 }
 
-/** The series that a request's `key` names. */
-export function seriesKey({ name, keyed, settings }: Pipeline, key: string | undefined): string | null {
-  if (keyed && key !== undefined) return key;
-  if (keyed) throw new InputError(`key: required, since ${name} has one series for each ${settings.key}`);
-  if (key === undefined || key === '' || key === 'null') return null;
-  throw new InputError(`key: leave it out, since ${name} has no key and so just one series`);
-}
+export { seriesKey } from '@tideline/service';

@@ -4,7 +4,9 @@
 {{- define "tideline.pipelines" -}}
 {{- $pipelines := dict }}
 {{- $declared := .Values.pipelines | default dict }}
-{{- range $name := concat (list "cpu" "taxi") (keys $declared) | uniq }}
+{{- $builtIns := .Files.Get "files/built-in-pipelines.json" | fromJson }}
+{{- range $name := concat (keys $builtIns) (keys $declared) | uniq }}
+  {{- $builtIn := get $builtIns $name | default dict }}
   {{- $settings := get $declared $name | default dict }}
   {{- $base := printf "%s.%s" (include "tideline.tenant" $) $name }}
   {{- $renamed := $settings.topics | default dict }}
@@ -13,7 +15,7 @@
     "results" ($renamed.results | default (print $base ".results"))
     "tooLate" ($renamed.tooLate | default (print $base ".too-late")) }}
   {{- $roles := list "routed" "status" "state" "reconciler-state" }}
-  {{- if eq $name "taxi" }}{{ $roles = append $roles "rows" }}{{ end }}
+  {{- if $builtIn.storesRows }}{{ $roles = append $roles "rows" }}{{ end }}
   {{- range $.Values.alerts }}
     {{- if and (eq .pipeline $name) (ne (toString .watch) "rejections") }}{{ $roles = append $roles "rules-state" }}{{ end }}
   {{- end }}
@@ -23,7 +25,7 @@
   {{- range $roles }}{{ $_ := set $topics . (print $base "." .) }}{{ end }}
   {{- $_ := set $pipelines $name (dict
     "partitions" ($settings.partitions | default 4)
-    "service" (eq $name "taxi" | ternary "taxi-analytics" "aggregator")
+    "service" ($builtIn.service | default "aggregator")
     "topics" $topics) }}
 {{- end }}
 {{- toJson $pipelines }}

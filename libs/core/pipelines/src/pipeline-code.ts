@@ -7,6 +7,8 @@ export interface PipelineCode {
   service: string;
   /** Part of the fingerprint: raise it when the same input would give other values. */
   version: number;
+  /** Returns the settings of its own that change what it computes. They are part of the fingerprint too. */
+  meaning?(settings: PipelineSettings): Record<string, unknown>;
   /** The declared fields that the code cannot do without, each with its type. They cannot be made optional. */
   requires: Readonly<Record<string, FieldType>>;
   /** The fields that it adds, any of which may be null. Settings use them as they do declared fields. */
@@ -45,4 +47,6 @@ export interface RowTable {
   columns: Readonly<Record<string, 'text' | 'int' | 'bigint' | 'double' | 'boolean' | 'timestamp'>>;
   /** The column that holds the event time. */
   time: string;
+  /** How long after its time a row is kept. It is set from the pipeline's `retention`. */
+  retentionMs?: number;
 }

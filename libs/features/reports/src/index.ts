@@ -4,6 +4,4 @@ export * from './report';
 export * from './request';
 export * from './run-report';
 export * from './schedule';
-export { TRIP_COLUMNS } from './trips/trip';
-export { TripTotals } from './trips/trip-totals';
-export * from './trips/trips-content';
+export type * from './kinds';

@@ -1,5 +1,3 @@
-import type { ReportKind } from '@tideline/config';
-
 export type ReportValue = string | number | null;
 export type ReportRow = Record<string, ReportValue>;
 
@@ -43,7 +41,7 @@ export interface ReportContent {
 /** A finished report, from which the JSON, CSV and HTML are written. */
 export interface Report extends ReportContent {
   name: string;
-  kind: ReportKind;
+  kind: string;
   /** The alert that it was made for, in words. */
   cause: string | null;
   pipeline: string;

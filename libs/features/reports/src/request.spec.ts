@@ -21,9 +21,8 @@ describe('resolveReport', () => {
   });
 
   it.each<[string, ReportOptions, string]>([
-    ['constructor', {}, 'there is no report "constructor"; there are trips, windows, top, recent'],
+    ['constructor', {}, 'there is no report "constructor"; there are windows, top, recent'],
     ['top', {}, 'pipeline: name one'],
-    ['trips', { pipeline: 'cpu' }, 'cpu stores no trips'],
     ['recent', { key: 'a' }, 'key: only a report of windows'],
     ['windows', { pipeline: 'cpu', n: 1 }, 'n: only a report of top keys'],
     ['recent', { from: '2026' }, 'from: expected a date'],

@@ -1,13 +1,21 @@
 import { InputError, NotFoundError } from '@tideline/commons';
-import { type Config, REPORT_KINDS, type ReportKind, type ReportSettings } from '@tideline/config';
+import type { Config, ReportSettings } from '@tideline/config';
 import { instantMs, MIN_TIME_MS, type Pipeline, TimeZone } from '@tideline/pipelines';
-import { hasTrips } from './trips/trip';
+import type { ReportKind, ReportRequest } from './kinds';
+import { topContent } from './windows/top-content';
+import { windowsContent } from './windows/windows-content';
 
 const DEFAULT_TOP = 10;
+
+const GENERAL_KINDS: readonly ReportKind[] = [
+  { name: 'windows', fromStore: windowsContent },
+  { name: 'top', fromStore: topContent },
+];
 
 export interface ReportTenant {
   config: Pick<Config, 'reports'>;
   pipelines: ReadonlyMap<string, Pipeline>;
+  extensions?: readonly { reports?: readonly ReportKind[] }[];
 }
 
 /** What a caller may set over a report's own settings. */
@@ -20,24 +28,18 @@ export interface ReportOptions {
   to?: string | number;
 }
 
-/** One run of a report, checked. */
-export interface ReportRequest {
-  name: string;
-  kind: ReportKind;
-  title?: string;
-  pipeline: Pipeline;
-  key?: string;
-  n: number;
-  fromMs?: number;
-  toMs?: number;
+function kindsOf({ extensions = [] }: ReportTenant): ReportKind[] {
+  return [...extensions.flatMap(({ reports = [] }) => reports), ...GENERAL_KINDS];
 }
 
 /** The built-in reports, which are named for their kinds, and then the tenant's own. */
-export function declaredReports({ reports }: ReportTenant['config']): Map<string, ReportSettings> {
-  const builtIn = REPORT_KINDS.map((kind): [string, ReportSettings] => [kind, { kind, format: 'html' }]);
-  const all = [...builtIn, ...Object.entries(reports).sort(([a], [b]) => (a < b ? -1 : 1))];
+export function declaredReports(tenant: ReportTenant): Map<string, ReportSettings> {
+  const kinds = kindsOf(tenant);
+  const builtIn = kinds.map(({ name }): [string, ReportSettings] => [name, { kind: name, format: 'html' }]);
+  const all = [...builtIn, ...Object.entries(tenant.config.reports).sort(([a], [b]) => (a < b ? -1 : 1))];
+  const pipelineOf = (kind: string): string | undefined => kinds.find(({ name }) => name === kind)?.pipeline;
   return new Map(
-    all.map(([name, report]) => [name, report.kind === 'trips' ? { pipeline: 'taxi', ...report } : report]),
+    all.map(([name, report]) => [name, { ...report, pipeline: report.pipeline ?? pipelineOf(report.kind) }]),
   );
 }
 
@@ -47,17 +49,19 @@ export function resolveReport(
   options: ReportOptions,
   nowMs = Date.now(),
 ): ReportRequest {
-  const reports = declaredReports(tenant.config);
+  const reports = declaredReports(tenant);
   const settings = reports.get(name);
   if (!settings) throw new NotFoundError(`there is no report "${name}"; there are ${[...reports.keys()].join(', ')}`);
-  const { kind, title, last } = settings;
+  const { title, last } = settings;
+  const [kind] = kindsOf(tenant).filter((known) => known.name === settings.kind);
   const pipeline = pipelineSetting(tenant, options.pipeline ?? settings.pipeline);
   const [key, n] = [options.key ?? settings.key, options.n ?? settings.n];
-  if (kind === 'trips' && !hasTrips(pipeline)) throw new InputError(`pipeline: ${pipeline.name} stores no trips`);
-  if (key !== undefined && kind !== 'windows') throw new InputError('key: only a report of windows takes one');
+  const refusal = kind.refusal?.(pipeline);
+  if (refusal) throw new InputError(`pipeline: ${refusal}`);
+  if (key !== undefined && kind.name !== 'windows') throw new InputError('key: only a report of windows takes one');
   if (key !== undefined && !pipeline.keyed)
     throw new InputError(`key: leave it out, since ${pipeline.name} has no key`);
-  if (n !== undefined && kind !== 'top') throw new InputError('n: only a report of top keys takes it');
+  if (n !== undefined && kind.name !== 'top') throw new InputError('n: only a report of top keys takes it');
 
   const zone = new TimeZone(pipeline.settings.timezone);
   let [fromMs, toMs] = (['from', 'to'] as const).map((edge) => readTime(edge, options[edge], zone));

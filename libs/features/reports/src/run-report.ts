@@ -1,15 +1,10 @@
 import type { Tables } from '@tideline/storage';
-import type { ReportContent, Report } from './report';
-import type { ReportRequest } from './request';
-import { storedTripsContent } from './trips/stored-trips';
-import { topContent } from './windows/top-content';
-import { windowsContent } from './windows/windows-content';
-
-const CONTENTS = { trips: storedTripsContent, windows: windowsContent, top: topContent };
+import type { ReportRequest } from './kinds';
+import type { Report, ReportContent } from './report';
 
 /** A report on stored history. Some of its rows are read only as it is written out. */
 export async function runReport(tables: Tables, request: ReportRequest, signal?: AbortSignal): Promise<Report> {
-  return reportOf(request, await CONTENTS[request.kind](interruptible(tables, signal), request));
+  return reportOf(request, await request.kind.fromStore(interruptible(tables, signal), request));
 }
 
 export function reportOf(request: ReportRequest, content: ReportContent): Report {
@@ -17,7 +12,7 @@ export function reportOf(request: ReportRequest, content: ReportContent): Report
     timeMs === undefined ? null : new Date(timeMs).toISOString();
   return {
     name: request.name,
-    kind: request.kind,
+    kind: request.kind.name,
     title: request.title ?? content.title,
     cause: null,
     pipeline: request.pipeline.name,

@@ -1,15 +1,19 @@
 import { z } from 'zod';
-import { BUILT_IN_PIPELINES } from './built-in-pipelines';
-import { configSchema } from './config';
+import { builtInPipelines, type ConfigExtension } from './built-in-pipelines';
+import { extendedConfigSchema } from './config';
 
 type Schema = z.core.JSONSchema.JSONSchema;
 
 /** The JSON Schema of a configuration file. There, a built-in pipeline needs only the settings that it overrides. */
-export function configJsonSchema(): Schema {
-  const schema = z.toJSONSchema(configSchema, { target: 'draft-7', io: 'input', unrepresentable: 'any' });
+export function configJsonSchema(extensions: readonly ConfigExtension[] = []): Schema {
+  const schema = z.toJSONSchema(extendedConfigSchema(extensions), {
+    target: 'draft-7',
+    io: 'input',
+    unrepresentable: 'any',
+  });
   const pipelines = schema.properties?.pipelines as Schema;
   const overrides = asOverrides(pipelines.additionalProperties as Schema);
-  pipelines.properties = Object.fromEntries(Object.keys(BUILT_IN_PIPELINES).map((name) => [name, overrides]));
+  pipelines.properties = Object.fromEntries(Object.keys(builtInPipelines(extensions)).map((name) => [name, overrides]));
   return {
     ...schema,
     title: 'Tideline configuration',

@@ -19,11 +19,6 @@ it('lays settings over a built-in pipeline, and takes one away with null', () =>
   expect(Object.keys(merged.aggregates)).toEqual(['min', 'max', 'mean', 'p95', 'p99', 'sum']);
 });
 
-it('makes a built-in field required when it is given by its type alone', () => {
-  const { fields } = parseConfig({ pipelines: { taxi: { fields: { passenger_count: 'integer' } } } }).pipelines.taxi;
-  expect([fields.passenger_count.optional, fields.tip_amount.optional]).toEqual([false, true]);
-});
-
 it.each([
   [{ pipelines: { cpu: { window: { size: '5 minutes' } } } }, 'pipelines.cpu.window.size: expected a duration'],
   [{ pipelines: { cpu: { window: { size: 300 } } } }, 'pipelines.cpu.window.size: expected a duration'],

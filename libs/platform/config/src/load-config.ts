@@ -2,25 +2,42 @@ import { readFileSync } from 'node:fs';
 import { InputError, isObject, messageOf } from '@tideline/commons';
 import { parse as parseYaml } from 'yaml';
 import type { z } from 'zod';
-import { BUILT_IN_PIPELINES } from './built-in-pipelines';
-import { type Config, configSchema } from './config';
+import { builtInPipelines, type ConfigExtension } from './built-in-pipelines';
+import { type Config, configSchema, extendedConfigSchema } from './config';
 
 type Mapping = Record<string, unknown>;
 
 /** Reads the file that `path` or `TIDELINE_CONFIG` names. With neither, everything has its default. */
-export function loadConfig(path?: string, env: NodeJS.ProcessEnv = process.env): Config {
-  const file = path ?? env.TIDELINE_CONFIG;
-  if (!file) return parseConfig({});
+export function loadConfig(
+  path?: string,
+  env: NodeJS.ProcessEnv = process.env,
+  extensions: readonly ConfigExtension[] = [],
+): Config {
+  return readConfigFile(path ?? env.TIDELINE_CONFIG, (input) => parseConfig(input, extensions));
+}
+
+/** Reads only the tenant's name from the same file, for a command that runs no pipeline. */
+export function loadTenantName(path?: string, env: NodeJS.ProcessEnv = process.env): string {
+  const schema = configSchema.pick({ tenant: true }).loose();
+  return readConfigFile(path ?? env.TIDELINE_CONFIG, (input) => checked(schema, input).tenant);
+}
+
+function readConfigFile<T>(file: string | undefined, parse: (input: unknown) => T): T {
+  if (!file) return parse({});
   try {
-    return parseConfig(parseYaml(readFileSync(file, 'utf8')) ?? {});
+    return parse(parseYaml(readFileSync(file, 'utf8')) ?? {});
   } catch (error) {
     throw new InputError(`${file}: ${messageOf(error)}`, { cause: error });
   }
 }
 
 /** Checks a configuration's shape, and names the path of every mistake. */
-export function parseConfig(input: unknown): Config {
-  const parsed = configSchema.safeParse(withBuiltIns(input));
+export function parseConfig(input: unknown, extensions: readonly ConfigExtension[] = []): Config {
+  return checked(extendedConfigSchema(extensions), withBuiltIns(input, extensions));
+}
+
+function checked<T>(schema: z.ZodType<T>, input: unknown): T {
+  const parsed = schema.safeParse(input);
   if (parsed.success) return parsed.data;
   throw configError(parsed.error.issues.flatMap((issue) => describeIssue(issue, [])));
 }
@@ -30,12 +47,12 @@ export function configError(mistakes: readonly string[]): InputError {
   return new InputError(`wrong configuration\n${mistakes.map((mistake) => `  ${mistake}`).join('\n')}`);
 }
 
-function withBuiltIns(input: unknown): unknown {
+function withBuiltIns(input: unknown, extensions: readonly ConfigExtension[]): unknown {
   if (!isObject(input)) return input;
   const declared = input.pipelines ?? {};
   if (!isObject(declared)) return input;
   const pipelines = { ...declared };
-  for (const [name, builtIn] of Object.entries(BUILT_IN_PIPELINES)) {
+  for (const [name, builtIn] of Object.entries(builtInPipelines(extensions))) {
     const overrides = declared[name] ?? {};
     pipelines[name] = isObject(overrides) ? overrideBuiltIn(builtIn, overrides) : overrides;
   }

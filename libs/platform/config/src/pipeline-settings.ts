@@ -68,7 +68,6 @@ export const pipelineSettings = z.strictObject({
     .default({})
     .describe('Other names for its public topics.'),
   forward: forwardSettings,
-  distanceUnit: z.enum(['mi', 'km']).optional().describe('For `taxi`: the unit of `trip_distance`.'),
 });
 
 export type PipelineSettings = z.output<typeof pipelineSettings>;

@@ -1,11 +1,9 @@
 import { z } from 'zod';
 import { duration, positiveDuration } from './quantities';
 
-export const REPORT_KINDS = ['trips', 'windows', 'top'] as const;
 export const REPORT_FORMATS = ['json', 'csv', 'html'] as const;
 export const MAX_REPORT_KEYS = 1000;
 
-export type ReportKind = (typeof REPORT_KINDS)[number];
 export type ReportFormat = (typeof REPORT_FORMATS)[number];
 
 const name = z
@@ -21,8 +19,8 @@ const httpUrl = z
 const variable = z.string().regex(/^[A-Z_][A-Z0-9_]{0,127}$/, 'expected the name of an environment variable');
 
 const report = z.strictObject({
-  kind: z.enum(REPORT_KINDS).describe("Trip statistics, a pipeline's windows, or its top keys."),
-  pipeline: z.string().optional().describe("By default `taxi` for `trips`, and an alert's own pipeline."),
+  kind: z.string(),
+  pipeline: z.string().optional().describe("By default the one that its kind belongs to, or an alert's own pipeline."),
   title: z.string().min(1).max(200).optional().describe('Its heading.'),
   key: z.string().max(1024).optional().describe("For `windows`: the series. By default an alert's own, else all."),
   n: z.int().min(1).max(MAX_REPORT_KEYS).optional().describe('For `top`: how many keys; by default 10.'),
@@ -78,9 +76,19 @@ export const forwardSettings = z
   .optional()
   .describe('Sends its events or results to a REST service, and publishes the answers on `TENANT.PIPELINE.answers`.');
 
+/** Returns the names of the extensions' kinds of report, and then of those that suit any pipeline. */
+export function reportKindNames(extensions: readonly { reports?: readonly { name: string }[] }[]): string[] {
+  return [...extensions.flatMap(({ reports = [] }) => reports.map((kind) => kind.name)), 'windows', 'top'];
+}
+
+export function reportsSetting(kinds: readonly string[]): z.ZodType<Record<string, ReportSettings>> {
+  const kind = z.enum(kinds).describe('What it reports on. Each kind is also a built-in report of the same name.');
+  return z.record(name, report.extend({ kind })).default({}).describe('Reports by name.');
+}
+
 /** Top-level settings, spread into the configuration's schema. */
 export const workflowSettings = {
-  reports: z.record(name, report).default({}).describe('Reports by name. `trips`, `windows` and `top` are built in.'),
+  reports: reportsSetting(reportKindNames([])),
   alerts: z.record(name, alert).default({}).describe('Alert rules by name.'),
   webhooks: z.record(name, webhook).default({}).describe('Webhooks by name, for alerts and scheduled reports.'),
   reportStore: z

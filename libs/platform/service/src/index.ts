@@ -5,6 +5,7 @@ export * from './http/inputs';
 export * from './http/lists';
 export * from './http/load-api';
 export { HttpProblem } from './http/problem';
+export * from './series-key';
 export * from './service';
 export { OnAssignment } from './transport/on-assignment';
 export * from './version';

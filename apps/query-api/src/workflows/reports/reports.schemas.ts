@@ -1,4 +1,4 @@
-import { MAX_REPORT_KEYS, REPORT_FORMATS, REPORT_KINDS } from '@tideline/config';
+import { MAX_REPORT_KEYS, REPORT_FORMATS } from '@tideline/config';
 import { z } from 'zod';
 
 const edge = (description: string): z.ZodOptional<z.ZodString> =>
@@ -22,7 +22,7 @@ export type ReportQuery = z.output<typeof reportQuery>;
 
 export const declaredReportSchema = z.object({
   name: z.string(),
-  kind: z.enum(REPORT_KINDS),
+  kind: z.string(),
   pipeline: z.string().nullable(),
   title: z.string().nullable(),
   schedule: z.string().nullable(),
@@ -35,7 +35,7 @@ const column = z.object({ name: z.string(), label: z.string(), unit: z.string().
 
 export const reportSchema = z.object({
   name: z.string(),
-  kind: z.enum(REPORT_KINDS),
+  kind: z.string(),
   title: z.string(),
   cause: z.string().nullable().describe('In a stored report, the alert that it was made for.'),
   pipeline: z.string(),

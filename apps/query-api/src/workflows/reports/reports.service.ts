@@ -1,20 +1,18 @@
-import { Inject, Injectable } from '@nestjs/common';
 import { UnavailableError } from '@tideline/commons';
-import { declaredReports, resolveReport, runReport, Schedule, writeReport } from '@tideline/reports';
-import { PLATFORM, type Platform } from '@tideline/service';
+import { declaredReports, type ReportTenant, resolveReport, runReport, Schedule, writeReport } from '@tideline/reports';
+import type { Platform } from '@tideline/service';
 import type { DeclaredReport, ReportQuery } from './reports.schemas';
 
 /** The most reports that one replica runs at once. More scans would crowd out the quick queries. */
 const MAX_RUNNING = 8;
 
-@Injectable()
 export class ReportsService {
   private running = 0;
 
-  constructor(@Inject(PLATFORM) private readonly platform: Platform) {}
+  constructor(private readonly platform: Platform & ReportTenant) {}
 
   list(): DeclaredReport[] {
-    return [...declaredReports(this.platform.config)].map(
+    return [...declaredReports(this.platform)].map(
       ([name, { kind, pipeline = null, title = null, schedule = null }]) => {
         const timezone = this.platform.pipelines.get(pipeline ?? '')?.settings.timezone;
         const nextMs = schedule && timezone ? new Schedule(schedule, timezone).nextAfter(Date.now()) : Infinity;

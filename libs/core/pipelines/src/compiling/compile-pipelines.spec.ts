@@ -11,7 +11,7 @@ const many = <T>(count: number, value: (i: number) => T): Record<string, T> =>
 const other: PipelineInput = { fields: { t: 'time' }, time: 't', window: { size: '1m' } };
 
 describe('compilePipelines', () => {
-  it('compiles cpu, and leaves out taxi without its code', () => {
+  it('compiles cpu', () => {
     const pipelines = compilePipelines(parseConfig({}));
     expect([...pipelines.keys()]).toEqual(['cpu']);
     expect(pipelines.get('cpu')).toMatchObject({
@@ -56,10 +56,9 @@ describe('compilePipelines', () => {
     [{ fields: { cpuUsage: { max: -1 } } }, 'fields.cpuUsage.min: is above the max'],
     [{ fields: { cpuUsage: { unit: 's' } } }, 'fields.cpuUsage.unit: only a time has one'],
     [{ fields: { deviceId: { min: 1 } } }, 'fields.deviceId.min: only a number has one'],
-    [{ distanceUnit: 'km' }, 'distanceUnit: only the taxi pipeline'],
     [{ topics: { results: 'demo.cpu' } }, 'topics.results: demo.cpu is already the events topic of cpu'],
     [{ topics: { results: 'demo.cpu.answers' } }, 'topics.results: demo.cpu.answers is already the answers topic'],
-    [{ topics: { events: 'demo.taxi.rules-state' } }, 'topics.events: demo.taxi.rules-state is already'],
+    [{ topics: { events: 'demo.cpu.rules-state' } }, 'topics.events: demo.cpu.rules-state is already'],
     [
       { topics: { events: 'demo.cpu.forward-events-state' } },
       'topics.events: demo.cpu.forward-events-state is already',

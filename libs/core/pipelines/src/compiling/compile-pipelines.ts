@@ -1,5 +1,5 @@
 import { pipelineTopics } from '@tideline/commons';
-import { BUILT_INS_IN_CODE, type Config, configError, type PipelineSettings } from '@tideline/config';
+import { type Config, configError, type PipelineSettings } from '@tideline/config';
 import { Decoder } from '../decoding/decoder';
 import type { DecoderPlan } from '../decoding/decoder-plan';
 import { NameLevel } from '../fields/input-names';
@@ -11,16 +11,12 @@ import { dedupeFields, fingerprintOf } from './fingerprint';
 import { topicClashes } from './topic-clashes';
 import { windowingSpec } from './windowing-spec';
 
-/**
- * Checks what the configuration's shape cannot show, and throws one error with the path of every mistake.
- * A built-in pipeline that is written in code is left out unless `code` has it.
- */
+/** Checks what the configuration's shape cannot show, and throws one error with the path of every mistake. */
 export function compilePipelines(config: Config, code: Record<string, PipelineCode> = {}): Map<string, Pipeline> {
   const mistakes = topicClashes(config);
   const pipelines = new Map<string, Pipeline>();
   for (const [name, settings] of Object.entries(config.pipelines)) {
     const ownCode = Object.hasOwn(code, name) ? code[name] : undefined;
-    if (!ownCode && BUILT_INS_IN_CODE.includes(name)) continue;
     const refuse: Refuse = (path, mistake) => void mistakes.push(`pipelines.${name}.${path}: ${mistake}`);
     const pipeline = compile(config.tenant, name, settings, ownCode, refuse);
     if (pipeline) pipelines.set(name, pipeline);
@@ -41,7 +37,6 @@ function compile(
   const windowing = windowingSpec(settings, fields, refuse);
   const key = typeof settings.key === 'string' ? findSlot(fields, settings.key, 'key', refuse) : undefined;
   const identity = dedupeFields(settings)?.flatMap((field) => findSlot(fields, field, 'dedupe', refuse) ?? []);
-  if (settings.distanceUnit !== undefined && !code) refuse('distanceUnit', 'only the taxi pipeline has this setting');
   if (settings.retention !== undefined && settings.retention < windowing.sizeMs) {
     refuse('retention', 'is shorter than a window, so no result would be kept until it is complete');
   }
@@ -61,7 +56,7 @@ function compile(
     windowing,
     keyed: key !== undefined,
     fingerprint: fingerprintOf(settings, windowing, code),
-    rowTable: code?.rowTable,
+    rowTable: code?.rowTable && { ...code.rowTable, retentionMs: settings.retention },
     createDecoder: () => new Decoder(plan),
   };
 }

@@ -21,6 +21,7 @@ export function fingerprintOf(settings: PipelineSettings, spec: WindowingSpec, c
     { kind, field: spec.measures[measure].field, percent },
   ]);
   const meaning = {
+    ...code?.meaning?.(settings),
     version: FINGERPRINT_VERSION,
     fields: Object.fromEntries(fields),
     key: settings.key ?? undefined,
@@ -33,7 +34,6 @@ export function fingerprintOf(settings: PipelineSettings, spec: WindowingSpec, c
     where: settings.where,
     dedupe: dedupeFields(settings),
     timezone: settings.timezone,
-    distanceUnit: settings.distanceUnit,
     code: code?.version,
   };
   return createHash('sha256').update(JSON.stringify(meaning, withSortedKeys)).digest('hex').slice(0, 32);

@@ -3,7 +3,7 @@ import type { Report, ReportValue } from '../report';
 /** Matches the start of a formula, even after spaces, which some spreadsheets trim, or in full-width characters. */
 const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 
-/** One rectangular table: a line for each window or key, or for each figure of the trips report. */
+/** One rectangular table: a line for each window or key, or for each figure of an overview. */
 export async function* csvText({ kind, figures, sections }: Report): AsyncGenerator<string> {
   const table = sections.find(({ name }) => name === kind);
   if (table) {

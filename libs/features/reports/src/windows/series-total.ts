@@ -1,8 +1,8 @@
 import { PaneStore } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
 import { Figures, gridOf } from '@tideline/windowing';
+import type { ReportRequest } from '../kinds';
 import type { ReportColumn, ReportRow } from '../report';
-import type { ReportRequest } from '../request';
 
 export function aggregateColumns({ pipeline }: ReportRequest): ReportColumn[] {
   return ['count', ...pipeline.windowing.aggregates.map(({ name }) => name)].map((name) => ({ name, label: name }));

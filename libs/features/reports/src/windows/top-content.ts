@@ -1,8 +1,8 @@
 import { mapConcurrently } from '@tideline/commons';
 import { peakSeries } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
+import type { ReportRequest } from '../kinds';
 import type { ReportContent, ReportRow, Section } from '../report';
-import type { ReportRequest } from '../request';
 import { aggregateColumns, seriesTotal } from './series-total';
 
 const TOTALS_AT_ONCE = 4;

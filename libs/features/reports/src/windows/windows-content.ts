@@ -1,8 +1,8 @@
 import type { Pipeline } from '@tideline/pipelines';
 import { seriesInRange, WindowStore } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
+import type { ReportRequest } from '../kinds';
 import type { ReportContent, ReportRow, Section } from '../report';
-import type { ReportRequest } from '../request';
 import { aggregateColumns, seriesTotal } from './series-total';
 import { topSection } from './top-content';
 

@@ -25,10 +25,12 @@ export async function* htmlText(report: Report): AsyncGenerator<string> {
 <style>${STYLE}</style></head><body>
 <header><p class="brand">Tideline report</p><h1>${escaped(report.title)}</h1><p>${escaped(scopeOf(report, writer))}</p>${cause}</header>
 ${figures.length > 0 ? `<dl style="--across:${across}">${figures.join('')}</dl>` : ''}<main>\n`;
+  // A report that is about one table has a section named for its kind. Any other is an overview.
+  const isTable = report.sections.some(({ name }) => name === report.kind);
   for (const [index, section] of report.sections.entries()) {
     // The sections of an overview stand two to a row, and an odd one at the end fills its row.
-    const isWide = report.kind !== 'trips' || (index % 2 === 0 && index === report.sections.length - 1);
-    yield await sectionHtml(section, isWide, report.kind !== 'trips', writer);
+    const isWide = isTable || (index % 2 === 0 && index === report.sections.length - 1);
+    yield await sectionHtml(section, isWide, isTable, writer);
   }
   if (report.sections.length === 0) yield '<section class="wide"><p>There is nothing in this range.</p></section>';
   yield `</main><footer><p>Made ${escaped(writer.time(report.generatedAt))}.</p></footer></body></html>\n`;

@@ -1,0 +1,4 @@
+export * from './devices';
+export * from './generate';
+export * from './source';
+export * from './traffic';
