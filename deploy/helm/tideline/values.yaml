@@ -9,13 +9,21 @@ pipelines: {}
 kafka:
   brokers: kafka:9092 # host:port,...
   # replicationFactor: 3
+  compression: none # Of what Tideline writes: none, gzip, snappy, lz4 or zstd.
+  clientId: '' # For quotas and the brokers' logs. By default `tideline.TENANT.SERVICE`.
   tls:
     enabled: false
     caSecret: '' # A Secret with `ca.crt`. By default the system's authorities.
     clientSecret: '' # A Secret with `tls.crt` and `tls.key`, for mutual TLS.
   sasl:
-    mechanism: scram-sha-512
+    mechanism: scram-sha-512 # Or scram-sha-256, plain, oauthbearer, aws-msk-iam.
     existingSecret: '' # A Secret with `username` and `password`. Not needed with `strimzi.enabled`.
+    # For `oauthbearer`, whose client id and secret are that Secret's `username` and `password`.
+    tokenUrl: '' # The token endpoint, which is asked with the client-credentials grant.
+    scope: ''
+    extensions: '' # SASL extensions, as `name=value,...`.
+    # For `aws-msk-iam`, which needs `tls.enabled`, and uses the pod's AWS identity and no Secret.
+    region: ''
 
 cassandra:
   contactPoints: cassandra:9042 # host:port,...
@@ -103,6 +111,7 @@ networkPolicy:
     - namespaceSelector: {}
       podSelector: { matchLabels: { app.kubernetes.io/name: prometheus } }
   # Egress rules beyond DNS and the ports of Kafka, Cassandra and the trace collector: for webhooks or S3, say.
+  # With `oauthbearer` or `aws-msk-iam`, every pod must also reach the token endpoint or AWS STS.
   extraEgress: []
 
 # KafkaTopic and KafkaUser resources. The Kafka resource needs a listener with SCRAM-SHA-512, and simple authorization.

@@ -43,8 +43,17 @@ export const chartValues = {
   kafka: section({
     brokers: addresses,
     replicationFactor: positive,
+    compression: z.enum(['none', 'gzip', 'snappy', 'lz4', 'zstd']),
+    clientId: z.string(),
     tls: section(tls),
-    sasl: section({ mechanism: z.enum(['scram-sha-512', 'scram-sha-256', 'plain']), existingSecret: optionalName }),
+    sasl: section({
+      mechanism: z.enum(['scram-sha-512', 'scram-sha-256', 'plain', 'oauthbearer', 'aws-msk-iam']),
+      existingSecret: optionalName,
+      tokenUrl: z.string(),
+      scope: z.string(),
+      extensions: z.string(),
+      region: z.string(),
+    }),
   }),
   cassandra: section({
     contactPoints: addresses,

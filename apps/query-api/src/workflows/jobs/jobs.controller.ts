@@ -14,6 +14,8 @@ const jobSchema = z.looseObject({
   startedAt: z.iso.datetime(),
   updatedAt: z.iso.datetime(),
   failures: z.int(),
+  rows: z.int(),
+  rowsPerSecond: z.object({ mean: z.number(), m1: z.number(), m5: z.number(), m15: z.number() }),
 });
 
 @Controller('v1/jobs')

@@ -1,5 +1,8 @@
+{{/* KEDA is given only a user name and password. With a login by token, services scale by CPU. */}}
 {{- define "tideline.usesKeda" -}}
+{{- if not (has .Values.kafka.sasl.mechanism (list "oauthbearer" "aws-msk-iam")) -}}
 {{ include "tideline.wants" (dict "root" . "setting" .Values.autoscaling.keda.enabled "api" "keda.sh/v1alpha1") }}
+{{- end }}
 {{- end }}
 
 {{/* Each step of a stream service is a rebalance and a restore, so steps are few. */}}
