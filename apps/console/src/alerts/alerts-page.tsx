@@ -1,10 +1,11 @@
 import type { ReactElement } from 'react';
 import { queryString } from '../api/query-string';
+import type { ApiRun } from '../api/types';
 import { LIVE_REFRESH_MS, usePages } from '../api/use-api';
 import { Pager } from '../ui/controls';
 import { Card, PageFrame } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
-import { type Run, RunEntry } from './run-entry';
+import { RunEntry } from './run-entry';
 
 const PAGE_RUNS = 20;
 
@@ -19,7 +20,7 @@ export function AlertsPage(): ReactElement {
 
 function Runs(props: { trigger: string; title: string; nothing: string; setting: string }): ReactElement {
   const { trigger, title, nothing, setting } = props;
-  const pages = usePages<Run>(
+  const pages = usePages<ApiRun>(
     (cursor) => `v1/workflows${queryString({ trigger, limit: PAGE_RUNS, cursor })}`,
     LIVE_REFRESH_MS,
   );

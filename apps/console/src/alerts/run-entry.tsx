@@ -1,34 +1,18 @@
 import type { ReactElement } from 'react';
 import { apiKey } from '../api/client';
+import type { ApiRun } from '../api/types';
 import { DownloadButton } from '../reports/download-button';
 import { linkTo } from '../route';
-import { formatNumber, countOf } from '../ui/format';
+import { formatNumber, formatCount } from '../ui/format';
 import { Badge, toneOf } from '../ui/layout';
 import { formatSpan, formatTime, iso } from '../ui/time';
 
 /** The chart of an alert shows this many window lengths on each side of it. */
 const LENGTHS_AROUND = 6;
 
-interface Alert {
-  pipeline: string;
-  key: string | null;
-  message: string;
-  values: Record<string, number | null>;
-  windowStart: string;
-  windowEnd: string;
-}
+type Alert = NonNullable<ApiRun['alert']>;
 
-export interface Run {
-  id: string;
-  name: string;
-  createdAt: string;
-  status: string;
-  alert: Alert | null;
-  steps: { name: string; status: string; attempts: number; error: string | null }[];
-  report: { name: string; format: string } | null;
-}
-
-export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }: { run: Run }): ReactElement {
+export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }: { run: ApiRun }): ReactElement {
   const reportPath = `v1/workflows/${encodeURIComponent(id)}/report`;
   return (
     <li>
@@ -45,7 +29,7 @@ export function RunEntry({ run: { id, name, createdAt, alert, steps, report } }:
           {steps.map((step) => (
             <Badge key={step.name} tone={toneOf(step.status)}>
               {step.name} {step.status}
-              {step.attempts > 1 && `, ${countOf(step.attempts, 'attempt')}`}
+              {step.attempts > 1 && `, ${formatCount(step.attempts, 'attempt')}`}
             </Badge>
           ))}
         </span>

@@ -1,82 +1,37 @@
-// The members of the query API's answers that the console reads.
+// These are short names for the generated types of the responses that the console reads.
+import type { paths } from './openapi';
 
-export interface List<Item> {
-  items: Item[];
-  nextCursor: string | null;
-}
+type JsonOf<Operation> = Operation extends { responses: { 200: { content: { 'application/json': infer Body } } } }
+  ? Body
+  : Operation extends { responses: { 202: { content: { 'application/json': infer Body } } } }
+    ? Body
+    : never;
+type Get<Path extends keyof paths> = JsonOf<paths[Path]['get']>;
+type ItemOf<Path extends keyof paths> = Get<Path> extends { items: (infer Item)[] } ? Item : never;
 
-export interface Tenant {
-  name: string;
-  version: string;
-}
+export type ApiList<Item> = Omit<Get<'/v1/pipelines'>, 'items'> & { items: Item[] };
+export type ApiTenant = Get<'/v1/tenant'>;
+export type ApiPipeline = ItemOf<'/v1/pipelines'>;
+export type ApiField = ItemOf<'/v1/pipelines/{name}/fields'>;
+export type ApiStats = Get<'/v1/pipelines/{name}/stats'>;
+export type ApiWindow = ItemOf<'/v1/pipelines/{name}/windows'>;
+export type ApiSummary = Get<'/v1/pipelines/{name}/summary'>;
+export type ApiTop = Get<'/v1/pipelines/{name}/top'>;
+export type ApiRejection = ItemOf<'/v1/pipelines/{name}/errors'>;
+export type ApiReceipt = JsonOf<paths['/v1/pipelines/{name}/events']['post']>;
+export type ApiEstimate = Get<'/v1/pipelines/taxi/estimate'>;
+export type ApiRun = ItemOf<'/v1/workflows'>;
+export type ApiJob = ItemOf<'/v1/jobs'>;
+export type ApiExternalService = ItemOf<'/v1/external-services'>;
+export type ApiReport = Get<'/v1/reports/{name}'>;
+export type ApiSection = ApiReport['sections'][number];
+export type ApiColumn = ApiSection['columns'][number];
+export type ApiReportValue = ApiReport['figures'][number]['value'];
 
-export interface Pipeline {
-  name: string;
-  key: string | null;
-  window: { sizeMs: number; slideMs: number; delayMs: number; latenessMs: number };
-  aggregates: Record<string, string>;
-  rankBy: string;
-  topics: { events: string; results: string };
-}
+/** Holds a count, and a member for each aggregate. */
+export type ApiFigures = ApiWindow | ApiSummary;
 
-export interface Field {
-  name: string;
-  type: string;
-  required: boolean;
-}
-
-export interface Stats {
-  received: number;
-  counted: number;
-  rejected: number;
-  filtered: number;
-  duplicates: number;
-  late: number;
-  tooLate: number;
-  corrected: number;
-  missedOffsets: number;
-  openSeries: number;
-  watermark: string | null;
-  lag: number | null;
-}
-
-/** A count, and a member for each aggregate. */
-export interface Figures {
-  count: number;
-  [aggregate: string]: string | number | null;
-}
-
-export type Status = 'partial' | 'complete' | 'corrected';
-
-export interface WindowResult extends Figures {
-  key: string | null;
-  windowStart: string;
-  windowEnd: string;
-  status: Status;
-  revision: number;
-}
-
-export interface Top extends List<WindowResult> {
-  windowEnd: string | null;
-}
-
-export interface Rejection {
-  error_type: string;
-  message: string;
-  reason: string;
-  partition: number;
-  offset: number;
-  time: string;
-}
-
-export interface Receipt {
-  accepted: number;
-  rejected: number;
-  errors: { index: number; line: number; reason: string }[];
-  notices?: string[];
-}
-
-export function figureOf(figures: Figures | undefined, name: string): number | null {
+export function figureOf(figures: ApiFigures | undefined, name: string): number | null {
   const value = figures?.[name];
   return typeof value === 'number' ? value : null;
 }

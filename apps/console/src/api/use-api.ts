@@ -1,7 +1,7 @@
 import { useCallback, useState } from 'react';
 import useSWR, { type SWRConfiguration } from 'swr';
 import { type ApiError, getJson } from './client';
-import type { List } from './types';
+import type { ApiList } from './types';
 
 export const LIVE_REFRESH_MS = 2000;
 export const SLOW_REFRESH_MS = 15_000;
@@ -37,7 +37,7 @@ export function useLoading<T>(
   return { data, error, retry: useCallback(() => void mutate(), [mutate]) };
 }
 
-export interface Pages<Item> extends Loading<List<Item>> {
+export interface Pages<Item> extends Loading<ApiList<Item>> {
   /** `newer` is undefined on the first page, and `older` on the last. */
   newer?(): void;
   older?(): void;
@@ -46,7 +46,7 @@ export interface Pages<Item> extends Loading<List<Item>> {
 /** Loads a list a page at a time. Only the first page is reloaded, so that older pages do not shift. */
 export function usePages<Item>(pathOf: (cursor: string | undefined) => string, refreshMs: number): Pages<Item> {
   const [cursors, setCursors] = useState<string[]>([]);
-  const page = useApi<List<Item>>(pathOf(cursors.at(-1)), cursors.length === 0 ? refreshMs : 0, {
+  const page = useApi<ApiList<Item>>(pathOf(cursors.at(-1)), cursors.length === 0 ? refreshMs : 0, {
     keepPreviousData: true,
   });
   const next = page.data?.nextCursor;

@@ -2,7 +2,7 @@ import { useEffect, useEffectEvent, useState } from 'react';
 import { Store, useStore } from '../store';
 import { request } from './client';
 import { readEventStream } from './event-stream';
-import type { WindowResult } from './types';
+import type { ApiWindow } from './types';
 
 const RECONNECT_MS = 2000;
 const DELIVERY_MS = 250;
@@ -16,7 +16,7 @@ const isVisible = new Store(!document.hidden);
 document.addEventListener('visibilitychange', () => isVisible.set(!document.hidden));
 
 /** Hands over a `live` route's results a few times a second, and tells whether it is connected. */
-export function useLive(path: string | null, onResults: (results: WindowResult[]) => void): boolean {
+export function useLive(path: string | null, onResults: (results: ApiWindow[]) => void): boolean {
   const [isConnected, setConnected] = useState(false);
   const visible = useStore(isVisible);
   const deliver = useEffectEvent(onResults);
@@ -55,9 +55,9 @@ export function useLive(path: string | null, onResults: (results: WindowResult[]
 }
 
 /** The feed passes on whatever is on the topic, and a tenant's own producer can write anything there. */
-function parseResult(text: string): WindowResult[] {
+function parseResult(text: string): ApiWindow[] {
   try {
-    const result: WindowResult = JSON.parse(text);
+    const result: ApiWindow = JSON.parse(text);
     return Number.isNaN(Date.parse(result.windowEnd)) ? [] : [result];
   } catch {
     return [];

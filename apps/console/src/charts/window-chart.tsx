@@ -1,6 +1,6 @@
 import { type ReactElement, useId, useMemo } from 'react';
 import { Area, CartesianGrid, ComposedChart, Line, ReferenceLine, Tooltip, XAxis, YAxis } from 'recharts';
-import type { Pipeline } from '../api/types';
+import type { ApiPipeline } from '../api/types';
 import type { HeldWindow } from '../pipeline/held-windows';
 import { AXIS, MARGIN, VALUE_AXIS } from './frame';
 import { formatTick, timeTicks } from './time-ticks';
@@ -12,7 +12,7 @@ const CROWDED_POINTS = 200;
 const STILL = { isAnimationActive: false, dot: false, activeDot: false, type: 'monotone' } as const;
 
 interface WindowChartProps extends Plotted {
-  pipeline: Pipeline;
+  pipeline: ApiPipeline;
   /** The windows to draw, oldest first. There must be at least one. */
   windows: readonly HeldWindow[];
   height: number;

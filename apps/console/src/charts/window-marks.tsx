@@ -1,12 +1,12 @@
 import type { ReactElement } from 'react';
-import { figureOf, type Status } from '../api/types';
+import { figureOf, type ApiWindow } from '../api/types';
 import { formatNumber } from '../ui/format';
 import { Badge, toneOf } from '../ui/layout';
 import { formatSpan } from '../ui/time';
 import { Tip } from './frame';
 import type { WindowPoint } from './window-points';
 
-export function StatusBadge({ status }: { status: Status }): ReactElement {
+export function StatusBadge({ status }: { status: ApiWindow['status'] }): ReactElement {
   return <Badge tone={toneOf(status)}>{status}</Badge>;
 }
 

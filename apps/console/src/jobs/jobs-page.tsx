@@ -1,35 +1,13 @@
 import type { ReactElement } from 'react';
-import type { List } from '../api/types';
+import type { ApiExternalService, ApiJob, ApiList } from '../api/types';
 import { LIVE_REFRESH_MS, SLOW_REFRESH_MS, useApi } from '../api/use-api';
-import { formatNumber, countOf } from '../ui/format';
+import { formatNumber, formatCount } from '../ui/format';
 import { Badge, Card, PageFrame, DataTable, toneOf } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { formatTime } from '../ui/time';
 
-interface Job {
-  id: string;
-  kind: string;
-  source: string;
-  target: string;
-  status: string;
-  startedAt: string;
-  updatedAt: string;
-  rows: number;
-  fraction: number;
-  failures: number;
-  rowsPerSecond: { m1: number };
-}
-
-interface ExternalService {
-  name: string;
-  pipelines: string[];
-  usage: { calls: number; items: number; failedItems: number };
-  lag: number | null;
-  lastError: string | null;
-}
-
 export function JobsPage(): ReactElement {
-  const jobs = useApi<List<Job>>('v1/jobs', LIVE_REFRESH_MS);
+  const jobs = useApi<ApiList<ApiJob>>('v1/jobs', LIVE_REFRESH_MS);
   return (
     <PageFrame title="Batch jobs" note="Jobs on Cassandra tables, summed over their shards.">
       <Card title="Table jobs">
@@ -55,7 +33,7 @@ export function JobsPage(): ReactElement {
   );
 }
 
-function JobEntry({ job }: { job: Job }): ReactElement {
+function JobEntry({ job }: { job: ApiJob }): ReactElement {
   return (
     <li>
       <div className="row apart">
@@ -70,9 +48,9 @@ function JobEntry({ job }: { job: Job }): ReactElement {
       <progress aria-label={`Progress of ${job.id}`} value={job.fraction} />
       <div className="row apart note">
         <span>
-          {Math.floor(job.fraction * 100)}% · {countOf(job.rows, 'row')}
+          {Math.floor(job.fraction * 100)}% · {formatCount(job.rows, 'row')}
           {job.status === 'running' && ` · ${formatNumber(Math.round(job.rowsPerSecond.m1))} a second`}
-          {job.failures > 0 && ` · ${countOf(job.failures, 'failure')}`}
+          {job.failures > 0 && ` · ${formatCount(job.failures, 'failure')}`}
         </span>
         <span>
           Started {formatTime(job.startedAt)}, last heard from {formatTime(job.updatedAt)}
@@ -84,7 +62,7 @@ function JobEntry({ job }: { job: Job }): ReactElement {
 
 /** Shows the tenant's external services, or nothing if it has none. */
 function ExternalServices(): ReactElement | null {
-  const services = useApi<List<ExternalService>>('v1/external-services', SLOW_REFRESH_MS).data?.items ?? [];
+  const services = useApi<ApiList<ApiExternalService>>('v1/external-services', SLOW_REFRESH_MS).data?.items ?? [];
   if (services.length === 0) return null;
   return (
     <Card title="External services">

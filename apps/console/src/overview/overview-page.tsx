@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { pipelinePath } from '../api/client';
-import type { List, Pipeline, WindowResult } from '../api/types';
+import type { ApiList, ApiPipeline, ApiWindow } from '../api/types';
 import { SLOW_REFRESH_MS, useApi } from '../api/use-api';
 import { WindowChart } from '../charts/window-chart';
 import { Leaders, useTop } from '../pipeline/leaders';
@@ -16,7 +16,7 @@ import { useStats } from './use-stats';
 const LEADERS = 5;
 const RECENT_WINDOWS = 48;
 
-export function OverviewPage({ pipelines }: { pipelines: readonly Pipeline[] }): ReactElement {
+export function OverviewPage({ pipelines }: { pipelines: readonly ApiPipeline[] }): ReactElement {
   return (
     <PageFrame
       title="Overview"
@@ -29,7 +29,7 @@ export function OverviewPage({ pipelines }: { pipelines: readonly Pipeline[] }):
   );
 }
 
-function PipelineCard({ pipeline }: { pipeline: Pipeline }): ReactElement {
+function PipelineCard({ pipeline }: { pipeline: ApiPipeline }): ReactElement {
   const stats = useStats(pipeline.name);
   return (
     <Card
@@ -63,7 +63,7 @@ function PipelineCard({ pipeline }: { pipeline: Pipeline }): ReactElement {
   );
 }
 
-function Top({ pipeline }: { pipeline: Pipeline }): ReactElement {
+function Top({ pipeline }: { pipeline: ApiPipeline }): ReactElement {
   const linkOf = (key: string | null): string => linkTo(`pipelines/${pipeline.name}`, { key });
   return (
     <>
@@ -76,12 +76,12 @@ function Top({ pipeline }: { pipeline: Pipeline }): ReactElement {
 }
 
 /** This does not use the live feed, since a page of many pipelines cannot hold a connection for each. */
-function RecentWindows({ pipeline }: { pipeline: Pipeline }): ReactElement {
+function RecentWindows({ pipeline }: { pipeline: ApiPipeline }): ReactElement {
   const path = pipelinePath(pipeline.name, 'windows', { limit: RECENT_WINDOWS });
   return (
     <>
       <h3>Recent windows</h3>
-      <Loaded from={useApi<List<WindowResult>>(path, SLOW_REFRESH_MS)} height={170}>
+      <Loaded from={useApi<ApiList<ApiWindow>>(path, SLOW_REFRESH_MS)} height={170}>
         {({ items }) => {
           const windows = items.map((result) => ({ result, endMs: Date.parse(result.windowEnd) })).reverse();
           const chart = { pipeline, windows, metric: pipeline.rankBy };

@@ -1,26 +1,26 @@
 import type { ReactElement } from 'react';
-import type { Pipeline } from '../api/types';
+import type { ApiPipeline } from '../api/types';
 import { linkTo } from '../route';
-import { formatNumber, formatShort, NOTHING, countOf } from '../ui/format';
+import { formatNumber, formatShort, NOTHING, formatCount } from '../ui/format';
 import { Figure } from '../ui/layout';
 import { FailureNotice } from '../ui/states';
 import { formatClock, formatDay, describeDuration, formatRoughly, HOUR_MS } from '../ui/time';
 import type { SampledStats } from './use-stats';
 
-export function describeWindows({ key, window: { sizeMs, slideMs, latenessMs } }: Pipeline): string {
+export function describeWindows({ key, window: { sizeMs, slideMs, latenessMs } }: ApiPipeline): string {
   const slide = slideMs === sizeMs ? '' : ` every ${describeDuration(slideMs)}`;
   const lateness = latenessMs === 0 ? '' : ` · ${describeDuration(latenessMs)} of lateness`;
   return `${describeDuration(sizeMs)} windows${slide}${key === null ? '' : `, by ${key}`}${lateness}`;
 }
 
-export function StatsFigures({ pipeline, stats }: { pipeline: Pipeline; stats: SampledStats }): ReactElement {
+export function StatsFigures({ pipeline, stats }: { pipeline: ApiPipeline; stats: SampledStats }): ReactElement {
   const { received, late, tooLate, corrected, rejected, lag, missedOffsets } = stats;
   const rate = stats.samples.at(-1)?.rate ?? null;
   return (
     <>
       {missedOffsets > 0 && (
         <FailureNotice
-          message={`retention removed ${countOf(missedOffsets, 'offset')} unread, so events may be lost`}
+          message={`retention removed ${formatCount(missedOffsets, 'offset')} unread, so events may be lost`}
         />
       )}
       <dl className="figures">

@@ -1,9 +1,9 @@
 import { getJson, pipelinePath } from '../api/client';
-import type { Stats } from '../api/types';
+import type { ApiStats } from '../api/types';
 import { LIVE_REFRESH_MS, type Loading, useLoading } from '../api/use-api';
 import { addSample, type Sample } from './throughput';
 
-export interface SampledStats extends Stats {
+export interface SampledStats extends ApiStats {
   /** The samples, oldest first. The API has only totals, so the history is what this tab has seen. */
   samples: readonly Sample[];
 }
@@ -15,7 +15,7 @@ export function useStats(pipeline: string): Loading<SampledStats> {
 }
 
 async function loadStats(path: string): Promise<SampledStats> {
-  const stats = await getJson<Stats>(path);
+  const stats = await getJson<ApiStats>(path);
   const samples = addSample(histories.get(path) ?? [], Date.now(), stats.received);
   histories.set(path, samples);
   return { ...stats, samples };

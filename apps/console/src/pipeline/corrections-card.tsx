@@ -1,9 +1,9 @@
 import { type ReactElement, useState } from 'react';
 import { pipelinePath } from '../api/client';
-import type { Pipeline, Stats } from '../api/types';
+import type { ApiPipeline, ApiStats } from '../api/types';
 import { useLive } from '../api/use-live';
 import { linkWith } from '../route';
-import { formatNumber, countOf } from '../ui/format';
+import { formatNumber, formatCount } from '../ui/format';
 import { Icon } from '../ui/icon';
 import { formatSpan, formatTime, iso } from '../ui/time';
 import { type Correction, noteCorrections } from './corrections';
@@ -13,7 +13,11 @@ import { presetsFor } from './range';
 const MAX_FOLLOWED_KEYS = 500;
 const WINDOWS_AROUND = 20;
 
-export function CorrectionsCard(props: { pipeline: Pipeline; stats?: Stats; chosenKey: string | null }): ReactElement {
+export function CorrectionsCard(props: {
+  pipeline: ApiPipeline;
+  stats?: ApiStats;
+  chosenKey: string | null;
+}): ReactElement {
   const { pipeline, stats, chosenKey } = props;
   const [corrections, setCorrections] = useState<Correction[]>([]);
   const openKeys = stats?.openSeries ?? 0;
@@ -35,7 +39,7 @@ export function CorrectionsCard(props: { pipeline: Pipeline; stats?: Stats; chos
         <a href={linkWith({ key, from, to, last: null })} title={`Corrected at ${formatTime(seenMs)}`}>
           <i className="swatch-corrected" />
           <bdi>{key ?? 'All events'}</bdi>
-          {countOf(endsMs.length, 'window')}, {formatSpan(firstMs - sizeMs, lastMs)}
+          {formatCount(endsMs.length, 'window')}, {formatSpan(firstMs - sizeMs, lastMs)}
         </a>
       </li>
     );

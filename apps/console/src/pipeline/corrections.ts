@@ -1,4 +1,4 @@
-import type { WindowResult } from '../api/types';
+import type { ApiWindow } from '../api/types';
 
 const MAX_CORRECTIONS = 3;
 const MAX_LISTED_ENDS = 1000;
@@ -14,7 +14,7 @@ export interface Correction {
 }
 
 /** Returns the latest few corrections, newest first. If the results hold no correction, the same list is returned. */
-export function noteCorrections(known: Correction[], results: readonly WindowResult[], nowMs: number): Correction[] {
+export function noteCorrections(known: Correction[], results: readonly ApiWindow[], nowMs: number): Correction[] {
   let corrections = known;
   for (const { status, key, windowEnd } of results) {
     if (status !== 'corrected') continue;

@@ -1,10 +1,11 @@
-import type { Status, WindowResult } from '../api/types';
+import type { Status, ApiWindow } from '../api/types';
 import { bandOf, windowPoints } from '../charts/window-points';
-import { MAX_WINDOWS, mergeWindows } from './held-windows';
+import { mergeWindows } from './held-windows';
+import { MAX_WINDOWS } from './range';
 
 const ALL = { lastMs: Infinity };
 
-function result(endSecond: number, revision: number, status: Status = 'complete'): WindowResult {
+function result(endSecond: number, revision: number, status: Status = 'complete'): ApiWindow {
   const windowEnd = new Date(endSecond * 1000).toISOString();
   return { key: 'a', windowStart: windowEnd, windowEnd, status, revision, count: revision };
 }

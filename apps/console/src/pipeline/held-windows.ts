@@ -1,14 +1,11 @@
-import type { WindowResult } from '../api/types';
-import type { Range } from './range';
-
-/** The most windows that a chart loads and holds. */
-export const MAX_WINDOWS = 3000;
+import type { ApiWindow } from '../api/types';
+import { MAX_WINDOWS, type Range } from './range';
 
 export interface HeldWindow {
   endMs: number;
-  result: WindowResult;
+  result: ApiWindow;
   /** The window as it was before the corrections that arrived while the chart was open. */
-  before?: WindowResult;
+  before?: ApiWindow;
   /** True when a correction arrived while the chart was open. */
   isFresh?: boolean;
 }
@@ -19,7 +16,7 @@ export interface HeldWindow {
  */
 export function mergeWindows(
   held: readonly HeldWindow[],
-  results: readonly WindowResult[],
+  results: readonly ApiWindow[],
   range: Range,
   source: 'store' | 'feed',
 ): HeldWindow[] {

@@ -1,6 +1,6 @@
 import { type ReactElement, useId, useState } from 'react';
 import { pipelinePath } from '../api/client';
-import type { Pipeline, Top } from '../api/types';
+import type { ApiPipeline, ApiTop } from '../api/types';
 import { useApi } from '../api/use-api';
 import { go, linkWith } from '../route';
 import { Icon } from '../ui/icon';
@@ -8,11 +8,11 @@ import { Icon } from '../ui/icon';
 const SUGGESTIONS = 1000;
 
 /** Finds any key by its whole name, and suggests those that lead the latest window. */
-export function KeySearch({ pipeline }: { pipeline: Pipeline }): ReactElement {
+export function KeySearch({ pipeline }: { pipeline: ApiPipeline }): ReactElement {
   const list = useId();
   const [text, setText] = useState('');
   const [isUsed, setUsed] = useState(false);
-  const top = useApi<Top>(isUsed ? pipelinePath(pipeline.name, 'top', { n: SUGGESTIONS }) : null);
+  const top = useApi<ApiTop>(isUsed ? pipelinePath(pipeline.name, 'top', { n: SUGGESTIONS }) : null);
   const keys = (top.data?.items ?? []).map(({ key }) => key ?? '');
   keys.sort(new Intl.Collator(undefined, { numeric: true }).compare);
 

@@ -1,7 +1,7 @@
 import { type ReactElement, useState } from 'react';
-import type { Pipeline } from '../api/types';
+import type { ApiPipeline } from '../api/types';
 import { Dialog } from '../ui/controls';
-import { countOf } from '../ui/format';
+import { formatCount } from '../ui/format';
 import { Icon } from '../ui/icon';
 import { FailureNotice } from '../ui/states';
 import { formatTime } from '../ui/time';
@@ -10,7 +10,7 @@ import type { HeldWindow } from './held-windows';
 import { type LateBurst, planLateBurst } from './late-burst';
 
 /** Lets the user cause a correction in the built-in `cpu` pipeline. It asks first: events cannot be taken back. */
-export function LateBurstButton(props: { pipeline: Pipeline; windows: readonly HeldWindow[] }): ReactElement | null {
+export function LateBurstButton(props: { pipeline: ApiPipeline; windows: readonly HeldWindow[] }): ReactElement | null {
   const { pipeline, windows } = props;
   const [plan, setPlan] = useState<{ burst: LateBurst | null }>();
   if (pipeline.name !== 'cpu' || pipeline.key !== 'deviceId') return null;
@@ -50,7 +50,7 @@ function BurstForm({ burst: { readings, timeMs }, onClose }: { burst: LateBurst;
   return (
     <div className="stack">
       <p>
-        This sends {countOf(readings.length, 'made-up reading')} of nearly 100% CPU for{' '}
+        This sends {formatCount(readings.length, 'made-up reading')} of nearly 100% CPU for{' '}
         <bdi>
           <strong>{readings[0].deviceId}</strong>
         </bdi>

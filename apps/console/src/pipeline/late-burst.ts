@@ -1,4 +1,4 @@
-import type { Pipeline } from '../api/types';
+import type { ApiPipeline } from '../api/types';
 import type { HeldWindow } from './held-windows';
 
 const MAX_READINGS = 500;
@@ -12,7 +12,7 @@ export interface LateBurst {
  * Makes up `cpu` readings that are too late for all of their windows, and enough to move a high percentile. They are
  * dated to the calmest stretch on the chart, where they show best. Returns null if no window on it is old enough.
  */
-export function planLateBurst({ window }: Pipeline, windows: readonly HeldWindow[]): LateBurst | null {
+export function planLateBurst({ window }: ApiPipeline, windows: readonly HeldWindow[]): LateBurst | null {
   const completeMs = windows.findLast(({ result }) => result.status !== 'partial')?.endMs ?? -Infinity;
   const closed = windows.filter(({ endMs }) => endMs + window.sizeMs + window.latenessMs <= completeMs);
   const peakAround = ({ endMs }: HeldWindow): number =>

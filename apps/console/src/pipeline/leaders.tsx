@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import { pipelinePath } from '../api/client';
-import { figureOf, type Pipeline, type Top, type WindowResult } from '../api/types';
+import { figureOf, type ApiPipeline, type ApiTop, type ApiWindow } from '../api/types';
 import { LIVE_REFRESH_MS, type Loading, useApi } from '../api/use-api';
 import { formatNumber } from '../ui/format';
 import { iso } from '../ui/time';
@@ -9,14 +9,14 @@ import { iso } from '../ui/time';
  * Loads the leading keys of the window that ends at `endMs`, or of the latest complete one. A pipeline without a key
  * has none.
  */
-export function useTop(pipeline: Pipeline, n: number, endMs?: number): Loading<Top> {
+export function useTop(pipeline: ApiPipeline, n: number, endMs?: number): Loading<ApiTop> {
   const path = pipelinePath(pipeline.name, 'top', { n, windowEnd: endMs === undefined ? null : iso(endMs) });
-  return useApi<Top>(pipeline.key === null ? null : path, LIVE_REFRESH_MS, { keepPreviousData: true });
+  return useApi<ApiTop>(pipeline.key === null ? null : path, LIVE_REFRESH_MS, { keepPreviousData: true });
 }
 
 interface LeadersProps {
-  pipeline: Pipeline;
-  results: readonly WindowResult[];
+  pipeline: ApiPipeline;
+  results: readonly ApiWindow[];
   chosenKey?: string | null;
   linkOf(key: string | null): string;
 }

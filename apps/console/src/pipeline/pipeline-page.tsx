@@ -1,5 +1,5 @@
 import { type ReactElement, useEffect } from 'react';
-import type { Pipeline } from '../api/types';
+import type { ApiPipeline } from '../api/types';
 import { describeWindows, StatsFigures } from '../overview/stats-figures';
 import { useStats } from '../overview/use-stats';
 import { go, linkWith, timeParam, useRoute } from '../route';
@@ -12,7 +12,7 @@ import { NoWindows } from './no-windows';
 import { SeriesCard } from './series-card';
 import { TOP_SIZES, TopCard } from './top-card';
 
-export function PipelinePage({ pipeline }: { pipeline: Pipeline }): ReactElement {
+export function PipelinePage({ pipeline }: { pipeline: ApiPipeline }): ReactElement {
   const { params } = useRoute();
   const stats = useStats(pipeline.name);
   const isKeyed = pipeline.key !== null;

@@ -1,6 +1,6 @@
 import { type ReactElement, useMemo, useState } from 'react';
 import { pipelinePath } from '../api/client';
-import type { List, Pipeline, WindowResult } from '../api/types';
+import type { ApiList, ApiPipeline, ApiWindow } from '../api/types';
 import { useApi } from '../api/use-api';
 import { go, linkWith, timeParam, useRoute } from '../route';
 import { Choices, Dialog, fieldText } from '../ui/controls';
@@ -12,7 +12,7 @@ import { presetsFor, type Range } from './range';
 const CUSTOM = 'custom';
 
 /** The range that the URL names. */
-export function useRange({ window }: Pipeline): Range {
+export function useRange({ window }: ApiPipeline): Range {
   const { params } = useRoute();
   const [fromMs, toMs] = [timeParam(params, 'from'), timeParam(params, 'to')];
   const { presets, usual } = presetsFor(window.slideMs);
@@ -24,7 +24,7 @@ export function useRange({ window }: Pipeline): Range {
 }
 
 interface RangePickerProps {
-  pipeline: Pipeline;
+  pipeline: ApiPipeline;
   seriesKey: string | null;
   /** The end of the last window on the chart. */
   newestMs?: number;
@@ -38,7 +38,7 @@ export function RangePicker({ pipeline, seriesKey, newestMs }: RangePickerProps)
   const fromMs = 'toMs' in range ? range.fromMs : toMs - range.lastMs;
   // A step back goes to the next windows that exist, so that a file from years ago is a few presses away.
   const earlierPath = pipelinePath(pipeline.name, 'windows', { key: seriesKey, to: iso(fromMs), limit: 1 });
-  const earlier = useApi<List<WindowResult>>('toMs' in range || newestMs !== undefined ? earlierPath : null).data
+  const earlier = useApi<ApiList<ApiWindow>>('toMs' in range || newestMs !== undefined ? earlierPath : null).data
     ?.items[0];
   const stepBack = (endMs: number): void =>
     go(linkWith({ from: iso(endMs - (toMs - fromMs)), to: iso(endMs), last: null }));

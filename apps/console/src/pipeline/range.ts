@@ -1,5 +1,7 @@
 import { MS_PER_DAY, describeDuration, HOUR_MS, MINUTE_MS } from '../ui/time';
-import { MAX_WINDOWS } from './held-windows';
+
+/** The most windows that a chart loads and holds. */
+export const MAX_WINDOWS = 3000;
 
 /** A range is either fixed or reaches back from a series' newest window, so that a replay of the past shows at once. */
 export type Range = { fromMs: number; toMs: number } | { lastMs: number };

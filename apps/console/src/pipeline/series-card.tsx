@@ -1,22 +1,23 @@
 import { type ReactElement, useMemo } from 'react';
-import { figureOf, type Pipeline } from '../api/types';
+import { figureOf, type ApiPipeline } from '../api/types';
 import { WindowChart } from '../charts/window-chart';
 import { bandOf } from '../charts/window-points';
 import { go, linkWith, timeParam, useRoute } from '../route';
 import { Choices } from '../ui/controls';
-import { formatNumber, countOf } from '../ui/format';
+import { formatNumber, formatCount } from '../ui/format';
 import { Icon } from '../ui/icon';
 import { Card } from '../ui/layout';
 import { Empty, Loaded } from '../ui/states';
 import { formatSpan, formatTime, iso } from '../ui/time';
-import { type HeldWindow, MAX_WINDOWS } from './held-windows';
+import type { HeldWindow } from './held-windows';
+import { MAX_WINDOWS } from './range';
 import { LateBurstButton } from './late-burst-button';
 import { NoWindows } from './no-windows';
 import { RangePicker, useRange } from './range-picker';
 import { SeriesDetails } from './series-details';
 import { useSeries } from './use-series';
 
-export function SeriesCard({ pipeline, seriesKey }: { pipeline: Pipeline; seriesKey: string | null }): ReactElement {
+export function SeriesCard({ pipeline, seriesKey }: { pipeline: ApiPipeline; seriesKey: string | null }): ReactElement {
   const { params } = useRoute();
   const range = useRange(pipeline);
   const series = useSeries(pipeline.name, seriesKey, range);
@@ -80,7 +81,7 @@ export function SeriesNote({ windows, isLive }: { windows: readonly HeldWindow[]
   return (
     <>
       <span className={isLive ? 'live on' : 'live'}>{isLive ? 'Live' : 'Connecting'}</span>
-      {last && ` · ${windows.length === MAX_WINDOWS ? 'the newest ' : ''}${countOf(windows.length, 'window')}`}
+      {last && ` · ${windows.length === MAX_WINDOWS ? 'the newest ' : ''}${formatCount(windows.length, 'window')}`}
       {last && `, ${formatSpan(windows[0].result.windowStart, last.endMs)}`}
     </>
   );
@@ -98,7 +99,7 @@ function CorrectionNotice({ windows, metric }: { windows: readonly HeldWindow[];
         <p className="correction-notice">
           <Icon name="rewind" />
           <span>
-            <strong>Too-late events corrected {countOf(fresh.length, 'past window')}.</strong>{' '}
+            <strong>Too-late events corrected {formatCount(fresh.length, 'past window')}.</strong>{' '}
             {changeOf(largest) > 0 &&
               `At ${formatTime(largest.endMs)}, ${metric} went from ${formatNumber(figureOf(largest.before, metric))} ` +
                 `to ${formatNumber(figureOf(largest.result, metric))}.`}

@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
 import { pipelinePath } from '../api/client';
-import { figureOf, type Figures, type Pipeline } from '../api/types';
+import { figureOf, type ApiFigures, type ApiPipeline } from '../api/types';
 import { SLOW_REFRESH_MS, useApi } from '../api/use-api';
 import { StatusBadge } from '../charts/window-marks';
 import { formatNumber } from '../ui/format';
@@ -12,7 +12,7 @@ import type { HeldWindow } from './held-windows';
 const ROWS_AT_A_TIME = 100;
 
 interface DetailsProps {
-  pipeline: Pipeline;
+  pipeline: ApiPipeline;
   /** The windows to describe, oldest first. There must be at least one. */
   windows: readonly HeldWindow[];
 }
@@ -33,8 +33,8 @@ function WindowTable({ pipeline, windows }: DetailsProps): ReactElement {
   const names = ['count', ...Object.keys(pipeline.aggregates)];
   const { key, windowStart: from } = windows[0].result;
   const path = pipelinePath(pipeline.name, 'summary', { key, from, to: windows.at(-1)?.result.windowEnd });
-  const summary = useApi<Figures>(path, SLOW_REFRESH_MS, { keepPreviousData: true });
-  const cells = (figures: Figures | undefined): ReactElement[] =>
+  const summary = useApi<ApiFigures>(path, SLOW_REFRESH_MS, { keepPreviousData: true });
+  const cells = (figures: ApiFigures | undefined): ReactElement[] =>
     names.map((name) => <td key={name}>{formatNumber(figureOf(figures, name))}</td>);
   return (
     <div className="stack">

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { Pipeline, Top } from '../api/types';
+import type { ApiPipeline, ApiTop } from '../api/types';
 import type { Loading } from '../api/use-api';
 import { go, linkWith, useRoute } from '../route';
 import { Choices } from '../ui/controls';
@@ -12,8 +12,8 @@ import { Leaders } from './leaders';
 export const TOP_SIZES = [10, 25, 100];
 
 interface TopCardProps {
-  pipeline: Pipeline;
-  top: Loading<Top>;
+  pipeline: ApiPipeline;
+  top: Loading<ApiTop>;
   size: number;
   chosenKey: string | null;
 }

@@ -1,11 +1,11 @@
 import { useEffect, useState } from 'react';
 import { getJson, pipelinePath } from '../api/client';
-import type { List, WindowResult } from '../api/types';
+import type { ApiList, ApiWindow } from '../api/types';
 import { type Loading, SLOW_REFRESH_MS, useLoading } from '../api/use-api';
 import { useLive } from '../api/use-live';
 import { iso } from '../ui/time';
-import { type HeldWindow, MAX_WINDOWS, mergeWindows } from './held-windows';
-import type { Range } from './range';
+import { type HeldWindow, mergeWindows } from './held-windows';
+import { MAX_WINDOWS, type Range } from './range';
 
 const PAGE_WINDOWS = 1000;
 
@@ -38,8 +38,8 @@ export function useSeries(pipeline: string, key: string | null, range: Range): S
   return { data: held?.windows, error, retry, isLive };
 }
 
-async function loadWindows(pipeline: string, key: string | null, range: Range): Promise<WindowResult[]> {
-  const load = (query: Record<string, string | number | null>): Promise<List<WindowResult>> =>
+async function loadWindows(pipeline: string, key: string | null, range: Range): Promise<ApiWindow[]> {
+  const load = (query: Record<string, string | number | null>): Promise<ApiList<ApiWindow>> =>
     getJson(pipelinePath(pipeline, 'windows', { key, ...query }));
   let span: Record<string, string>;
   if ('toMs' in range) {
@@ -49,10 +49,10 @@ async function loadWindows(pipeline: string, key: string | null, range: Range): 
     if (newest === undefined) return [];
     span = { from: iso(Date.parse(newest.windowEnd) - range.lastMs) };
   }
-  const results: WindowResult[] = [];
+  const results: ApiWindow[] = [];
   let cursor: string | null = null;
   do {
-    const page: List<WindowResult> = await load({ ...span, limit: PAGE_WINDOWS, cursor });
+    const page: ApiList<ApiWindow> = await load({ ...span, limit: PAGE_WINDOWS, cursor });
     results.push(...page.items);
     cursor = page.nextCursor;
   } while (cursor !== null && results.length < MAX_WINDOWS);

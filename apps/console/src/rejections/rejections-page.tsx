@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
 import { pipelinePath } from '../api/client';
-import type { Pipeline, Rejection } from '../api/types';
+import type { ApiPipeline, ApiRejection } from '../api/types';
 import { LIVE_REFRESH_MS, usePages } from '../api/use-api';
 import { go, linkTo, linkWith, useRoute } from '../route';
 import { Choices, Pager } from '../ui/controls';
@@ -12,7 +12,13 @@ import { formatTime } from '../ui/time';
 const PAGE_REJECTIONS = 50;
 const SHOWN_CHARACTERS = 600;
 
-export function RejectionsPage({ pipelines, pipeline }: { pipelines: Pipeline[]; pipeline: Pipeline }): ReactElement {
+export function RejectionsPage({
+  pipelines,
+  pipeline,
+}: {
+  pipelines: ApiPipeline[];
+  pipeline: ApiPipeline;
+}): ReactElement {
   return (
     <PageFrame
       title="Rejections"
@@ -33,11 +39,11 @@ export function RejectionsPage({ pipelines, pipeline }: { pipelines: Pipeline[];
 
 function Rejections({ pipeline }: { pipeline: string }): ReactElement {
   const filter = useRoute().params.get('filter') ?? '';
-  const pages = usePages<Rejection>(
+  const pages = usePages<ApiRejection>(
     (cursor) => pipelinePath(pipeline, 'errors', { limit: PAGE_REJECTIONS, cursor }),
     LIVE_REFRESH_MS,
   );
-  const matches = ({ reason, message }: Rejection): boolean =>
+  const matches = ({ reason, message }: ApiRejection): boolean =>
     `${reason}\n${message}`.toLowerCase().includes(filter.toLowerCase());
   return (
     <Card
@@ -77,7 +83,7 @@ function Rejections({ pipeline }: { pipeline: string }): ReactElement {
   );
 }
 
-function Entry({ rejection }: { rejection: Rejection }): ReactElement {
+function Entry({ rejection }: { rejection: ApiRejection }): ReactElement {
   const { reason, message, time, partition, offset, error_type: type } = rejection;
   const [isWhole, setWhole] = useState(false);
   const isCut = !isWhole && message.length > SHOWN_CHARACTERS;

@@ -1,13 +1,13 @@
 import { type ReactElement, useState } from 'react';
 import { Card, Figure, DataTable } from '../ui/layout';
-import type { Report, Section } from './report';
+import type { ApiReport, ApiSection } from '../api/types';
 import { SectionChart } from './section-chart';
 import { columnLabel, formatValue, unitOf } from './value';
 
 const MAX_TABLE_ROWS = 500;
 
 /** Shows a report of any kind. The report itself says what its figures are and how to chart them. */
-export function ReportView({ report }: { report: Report }): ReactElement {
+export function ReportView({ report }: { report: ApiReport }): ReactElement {
   return (
     <>
       <div className="card">
@@ -34,7 +34,7 @@ export function ReportView({ report }: { report: Report }): ReactElement {
   );
 }
 
-function SectionCard({ section }: { section: Section }): ReactElement {
+function SectionCard({ section }: { section: ApiSection }): ReactElement {
   const { title, note, columns, rows } = section;
   const chart = rows.length > 1 ? section.chart : undefined;
   const [wantsTable, setWantsTable] = useState(false);

@@ -3,7 +3,7 @@ import { Bar, CartesianGrid, ComposedChart, Line, Tooltip, XAxis, type XAxisProp
 import { AXIS, MARGIN, Tip, VALUE_AXIS } from '../charts/frame';
 import { axisWithZero } from '../charts/value-ticks';
 import { Legend } from '../charts/window-marks';
-import type { Section } from './report';
+import type { ApiSection } from '../api/types';
 import { columnLabel, formatValue } from './value';
 
 const MAX_DOTS = 40;
@@ -21,13 +21,13 @@ function barLabelling(labels: readonly string[]): XAxisProps {
   return { interval: 0, angle: -50, textAnchor: 'end', height: 60, tickMargin: 2 };
 }
 
-export function SectionChart(props: { section: Section; chart: NonNullable<Section['chart']> }): ReactElement {
+export function SectionChart(props: { section: ApiSection; chart: NonNullable<ApiSection['chart']> }): ReactElement {
   const { title, rows, columns } = props.section;
   const { type, x, y } = props.chart;
   const plotted = y.flatMap((name) => columns.filter((column) => column.name === name));
   const across = columns.find(({ name }) => name === x) ?? columns[0];
   // The value is read by a function, since Recharts would take a dot in a column's name for a path.
-  const cell = (name: string) => (row: Section['rows'][number]) => row[name];
+  const cell = (name: string) => (row: ApiSection['rows'][number]) => row[name];
   const barAxis = type === 'bar' && axisWithZero(rows.flatMap((row) => y.map((name) => row[name])));
   const labelling = type === 'bar' && barLabelling(rows.map((row) => formatValue(row[x], across)));
   return (

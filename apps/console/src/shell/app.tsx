@@ -1,7 +1,7 @@
 import { type ReactElement, useMemo } from 'react';
 import { SWRConfig } from 'swr';
 import { apiKey } from '../api/client';
-import type { List, Pipeline } from '../api/types';
+import type { ApiList, ApiPipeline } from '../api/types';
 import { FETCHING, useApi } from '../api/use-api';
 import { useStore } from '../store';
 import { Loaded } from '../ui/states';
@@ -24,7 +24,7 @@ export function App(): ReactElement {
 }
 
 function Gate(): ReactElement {
-  const pipelines = useApi<List<Pipeline>>('v1/pipelines?limit=1000', PIPELINES_REFRESH_MS);
+  const pipelines = useApi<ApiList<ApiPipeline>>('v1/pipelines?limit=1000', PIPELINES_REFRESH_MS);
   const { data, error } = pipelines;
   if (data && !error?.needsKey) return <Shell pipelines={data.items} outage={error} />;
   return (

@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
 import { apiKey } from '../api/client';
-import type { Pipeline, Tenant } from '../api/types';
+import type { ApiPipeline, ApiTenant } from '../api/types';
 import { useApi } from '../api/use-api';
 import { linkTo, useRoute } from '../route';
 import { useStore } from '../store';
@@ -19,9 +19,9 @@ export function Brand({ tenant }: { tenant?: string }): ReactElement {
   );
 }
 
-export function Navigation({ pipelines }: { pipelines: readonly Pipeline[] }): ReactElement {
+export function Navigation({ pipelines }: { pipelines: readonly ApiPipeline[] }): ReactElement {
   const { page, subject } = useRoute();
-  const tenant = useApi<Tenant>('v1/tenant').data;
+  const tenant = useApi<ApiTenant>('v1/tenant').data;
   const here = page === 'pipelines' ? `${page}/${subject}` : page;
   const link = (path: string, icon: IconName, label: string): ReactElement => (
     <a key={path} href={linkTo(path)} aria-current={path === here ? 'page' : undefined}>

@@ -1,6 +1,6 @@
 import { type ReactElement, useEffect, useRef } from 'react';
 import { AlertsPage } from '../alerts/alerts-page';
-import type { Pipeline } from '../api/types';
+import type { ApiPipeline } from '../api/types';
 import { JobsPage } from '../jobs/jobs-page';
 import { OverviewPage } from '../overview/overview-page';
 import { PipelinePage } from '../pipeline/pipeline-page';
@@ -14,7 +14,7 @@ import { SendPage } from '../upload/send-page';
 import { ErrorBoundary } from './error-boundary';
 import { Navigation } from './navigation';
 
-export function Shell({ pipelines, outage }: { pipelines: Pipeline[]; outage?: Error }): ReactElement {
+export function Shell({ pipelines, outage }: { pipelines: ApiPipeline[]; outage?: Error }): ReactElement {
   const route = useRoute();
   const place = `${route.page}/${route.subject}`;
   const main = useRef<HTMLElement>(null);
@@ -43,7 +43,7 @@ export function Shell({ pipelines, outage }: { pipelines: Pipeline[]; outage?: E
   );
 }
 
-function pageFor({ page, subject }: PageRoute, pipelines: Pipeline[]): ReactElement {
+function pageFor({ page, subject }: PageRoute, pipelines: ApiPipeline[]): ReactElement {
   const pipeline = pipelines.find(({ name }) => name === (page === 'taxi' ? page : (subject ?? pipelines[0].name)));
   if (page === '') return <OverviewPage pipelines={pipelines} />;
   if (page === 'alerts') return <AlertsPage />;

@@ -1,5 +1,6 @@
 import type { ReactElement } from 'react';
 import { pipelinePath } from '../api/client';
+import type { ApiEstimate } from '../api/types';
 import { SLOW_REFRESH_MS, useApi } from '../api/use-api';
 import { go, linkWith, useRoute } from '../route';
 import { formatNumber, NOTHING } from '../ui/format';
@@ -9,7 +10,7 @@ import { formatRoughly } from '../ui/time';
 export function EstimateCard({ seriesKey }: { seriesKey: string | null }): ReactElement {
   const distanceKm = useRoute().params.get('km') ?? '5';
   const path = Number(distanceKm) > 0 ? pipelinePath('taxi', 'estimate', { distanceKm, key: seriesKey }) : null;
-  const { data, error } = useApi<{ drivingTime: number; fare: number | null }>(path, SLOW_REFRESH_MS);
+  const { data, error } = useApi<ApiEstimate>(path, SLOW_REFRESH_MS);
   const label = (
     <label className="inline">
       A trip of

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { figureOf, type Pipeline } from '../api/types';
+import { figureOf, type ApiPipeline } from '../api/types';
 import { WindowChart } from '../charts/window-chart';
 import type { HeldWindow } from '../pipeline/held-windows';
 import { NoWindows } from '../pipeline/no-windows';
@@ -17,7 +17,13 @@ const MEASURES = [
   { field: 'fare_per_km', label: 'Fare', unit: '$/km' },
 ];
 
-export function LiveAverages({ pipeline, seriesKey }: { pipeline: Pipeline; seriesKey: string | null }): ReactElement {
+export function LiveAverages({
+  pipeline,
+  seriesKey,
+}: {
+  pipeline: ApiPipeline;
+  seriesKey: string | null;
+}): ReactElement {
   const range = useRange(pipeline);
   const series = useSeries(pipeline.name, seriesKey, range);
   const held = series.data ?? [];
@@ -36,7 +42,7 @@ export function LiveAverages({ pipeline, seriesKey }: { pipeline: Pipeline; seri
   );
 }
 
-function Averages({ pipeline, windows }: { pipeline: Pipeline; windows: HeldWindow[] }): ReactElement {
+function Averages({ pipeline, windows }: { pipeline: ApiPipeline; windows: HeldWindow[] }): ReactElement {
   // The newest window has only just opened and holds few trips, so this shows the oldest one that overlaps it.
   const newest = windows[windows.length - 1];
   const { result } = windows.find(({ endMs }) => endMs > newest.endMs - pipeline.window.sizeMs) ?? newest;

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { Pipeline } from '../api/types';
+import type { ApiPipeline } from '../api/types';
 import { describeWindows } from '../overview/stats-figures';
 import { KeySearch } from '../pipeline/key-search';
 import { useTop } from '../pipeline/leaders';
@@ -8,7 +8,7 @@ import { PageFrame } from '../ui/layout';
 import { LiveAverages } from './live-averages';
 import { TripReport } from './trip-report';
 
-export function TaxiPage({ pipeline }: { pipeline: Pipeline }): ReactElement {
+export function TaxiPage({ pipeline }: { pipeline: ApiPipeline }): ReactElement {
   const { params } = useRoute();
   // A tenant can give the pipeline a key, such as the pick-up zone. The busiest is shown until one is chosen.
   const leader = useTop(pipeline, 1).data?.items[0]?.key;

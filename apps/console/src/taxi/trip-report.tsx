@@ -3,7 +3,7 @@ import { request } from '../api/client';
 import { queryString } from '../api/query-string';
 import { useLoading } from '../api/use-api';
 import { DownloadButton } from '../reports/download-button';
-import type { Report } from '../reports/report';
+import type { ApiReport } from '../api/types';
 import { ReportView } from '../reports/report-view';
 import { go, linkWith, useRoute } from '../route';
 import { Choices } from '../ui/controls';
@@ -22,7 +22,7 @@ export function TripReport(): ReactElement {
   const from = days && iso(Math.floor(Date.now() / HOUR_MS) * HOUR_MS - days * MS_PER_DAY);
   const pathFor = (format: string): string => `v1/reports/trips${queryString({ format, from })}`;
   // A report scans every trip of its period. So it has no time limit, and is not repeated in the background.
-  const report = useLoading<Report>(pathFor('json'), async (path) => (await request(path)).json(), {
+  const report = useLoading<ApiReport>(pathFor('json'), async (path) => (await request(path)).json(), {
     revalidateOnFocus: false,
     shouldRetryOnError: false,
   });

@@ -23,7 +23,7 @@ export function formatShort(value: number | null | undefined): string {
   return size >= 100_000 && size < 1e15 ? compact.format(value ?? 0) : formatNumber(value);
 }
 
-export function countOf(count: number, noun: string): string {
+export function formatCount(count: number, noun: string): string {
   return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 

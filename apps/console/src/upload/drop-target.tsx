@@ -1,12 +1,12 @@
 import { type ReactElement, useEffect, useEffectEvent, useState } from 'react';
-import type { Pipeline } from '../api/types';
+import type { ApiPipeline } from '../api/types';
 import { go, linkTo, useRoute } from '../route';
 import { Icon } from '../ui/icon';
 import { readingOptions } from './reading-options';
 import { addUploads } from './uploads';
 
 /** Makes the whole window a place to drop files, with a zone for each pipeline. */
-export function DropTarget({ pipelines }: { pipelines: readonly Pipeline[] }): ReactElement | null {
+export function DropTarget({ pipelines }: { pipelines: readonly ApiPipeline[] }): ReactElement | null {
   const { page, subject, params } = useRoute();
   const [drag, setDrag] = useState<{ over: string | undefined }>();
   const named = page === 'taxi' ? page : (subject ?? (page === 'send' ? pipelines[0].name : undefined));

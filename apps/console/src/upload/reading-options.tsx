@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { pipelinePath } from '../api/client';
 import type { Query } from '../api/query-string';
-import type { Field, List } from '../api/types';
+import type { ApiField, ApiList } from '../api/types';
 import { useApi } from '../api/use-api';
 import { go, linkWith, useRoute } from '../route';
 import { DataTable } from '../ui/layout';
@@ -20,12 +20,12 @@ export function readingOptions(params: URLSearchParams): Query {
 /** Shows what a pipeline needs from a file, and lets the user map columns that have other names. */
 export function ReadingOptions({ pipeline }: { pipeline: string }): ReactElement {
   const { params } = useRoute();
-  const fields = useApi<List<Field>>(pipelinePath(pipeline, 'fields', { limit: 1000 }));
+  const fields = useApi<ApiList<ApiField>>(pipelinePath(pipeline, 'fields', { limit: 1000 }));
   const bound = (name: string): { value: string; onChange(event: { target: { value: string } }): void } => ({
     value: params.get(name) ?? '',
     onChange: ({ target }) => go(linkWith({ [name]: target.value || null }), { replace: true }),
   });
-  const row = ({ name, type }: Field): ReactElement => (
+  const row = ({ name, type }: ApiField): ReactElement => (
     <tr key={name}>
       <th scope="row">
         <code>{name}</code> <span className="note">{type}</span>

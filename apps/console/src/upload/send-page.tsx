@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { Pipeline } from '../api/types';
+import type { ApiPipeline } from '../api/types';
 import { go, linkTo, useRoute } from '../route';
 import { useStore } from '../store';
 import { Choices } from '../ui/controls';
@@ -9,7 +9,7 @@ import { ReadingOptions, readingOptions } from './reading-options';
 import { UploadEntry } from './upload-entry';
 import { addUploads, MAX_FILE_BYTES, uploads } from './uploads';
 
-export function SendPage({ pipelines, pipeline }: { pipelines: Pipeline[]; pipeline: Pipeline }): ReactElement {
+export function SendPage({ pipelines, pipeline }: { pipelines: ApiPipeline[]; pipeline: ApiPipeline }): ReactElement {
   const { params } = useRoute();
   const sent = useStore(uploads);
   return (

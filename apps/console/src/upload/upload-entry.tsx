@@ -1,13 +1,19 @@
 import type { ReactElement } from 'react';
 import type { ApiError } from '../api/client';
-import type { Pipeline, Receipt } from '../api/types';
+import type { ApiPipeline, ApiReceipt } from '../api/types';
 import { linkTo } from '../route';
 import { formatNumber, sentence } from '../ui/format';
 import { Badge, DataTable } from '../ui/layout';
 import { FailureNotice } from '../ui/states';
 import { sendUpload, type Upload } from './uploads';
 
-export function UploadEntry({ upload, pipelines }: { upload: Upload; pipelines: readonly Pipeline[] }): ReactElement {
+export function UploadEntry({
+  upload,
+  pipelines,
+}: {
+  upload: Upload;
+  pipelines: readonly ApiPipeline[];
+}): ReactElement {
   const { file, pipeline, receipt, failure } = upload;
   return (
     <li>
@@ -56,7 +62,7 @@ function advice({ message, status, needsKey }: ApiError, pipeline: string): stri
   return needsKey ? `${message}. Change the API key to an admin key, then try again` : message;
 }
 
-function Reasons({ receipt, pipeline }: { receipt: Receipt; pipeline: string }): ReactElement {
+function Reasons({ receipt, pipeline }: { receipt: ApiReceipt; pipeline: string }): ReactElement {
   const { errors, rejected, notices = [] } = receipt;
   return (
     <>

@@ -1,6 +1,6 @@
 import { ApiError } from '../api/client';
 import type { Query } from '../api/query-string';
-import type { Receipt } from '../api/types';
+import type { ApiReceipt } from '../api/types';
 import { Store } from '../store';
 import { newIdempotencyKey, postEvents } from './post-events';
 
@@ -15,7 +15,7 @@ export interface Upload {
   /** The pipeline is undefined until the user has chosen one. */
   pipeline?: string;
   options?: Query;
-  receipt?: Receipt;
+  receipt?: ApiReceipt;
   failure?: ApiError;
 }
 
@@ -37,7 +37,7 @@ export function addUploads(files: Iterable<File>, pipeline: string | undefined, 
 export function sendUpload({ id, file, options }: Upload, pipeline: string): void {
   const update = (outcome: Partial<Upload>): void =>
     uploads.set(uploads.get().map((other) => (other.id === id ? { id, file, options, pipeline, ...outcome } : other)));
-  const send = async (): Promise<Receipt> => {
+  const send = async (): Promise<ApiReceipt> => {
     if (file.size > MAX_FILE_BYTES) throw new ApiError(413, `the file is larger than ${MAX_FILE_BYTES / 1e6} MB`);
     // Without this check, a dropped folder would fail as if the server were down.
     await file
