@@ -32,25 +32,30 @@ export interface Usage {
 }
 
 /** Calls `use` with a migrated tenant that runs no service. The given settings override those of the `cpu` pipeline. */
-export async function withTenant<T>(cpu: object, use: (tenant: TestTenant) => Promise<T>): Promise<T> {
-  const tenant = await startTenant({ backEnd: 'cluster', services: [], config: { pipelines: { cpu } } });
+export async function withTenant<T>(cpu: object, use: (tenant: TestTenant) => Promise<T>, bin?: string): Promise<T> {
+  const tenant = await startTenant({ backEnd: 'cluster', services: [], config: { pipelines: { cpu } }, bin });
   return use(tenant).finally(() => tenant.destroy());
 }
 
-/** Runs replicas of the aggregator alone over the backlog, and checks the results topic. */
+/** Runs replicas of the aggregator alone over the backlog, and checks the results topic. `bin` names another build. */
 export async function runAggregator(
   input: Input,
   replicas = 1,
   cpu: object = {},
+  bin?: string,
 ): Promise<Usage & { stateBytes: number }> {
   const services = Array<string>(replicas).fill('aggregator');
-  const startUp = await startUpOf(input, services);
-  return withTenant({ ...cpu, topics: { events: input.topic } }, async (tenant) => {
-    const topics = pipelineTopics(tenant.name, 'cpu');
-    const usage = await measure(tenant, services, () => untilShown(input, topics.status));
-    checkResults(await Results.onTopic(input.log, topics.results), input.workload);
-    return { ...less(usage, startUp), stateBytes: await bytesOn(input.log, topics.state) };
-  });
+  const startUp = await startUpOf(input, services, bin);
+  return withTenant(
+    { ...cpu, topics: { events: input.topic } },
+    async (tenant) => {
+      const topics = pipelineTopics(tenant.name, 'cpu');
+      const usage = await measure(tenant, services, () => untilShown(input, topics.status));
+      checkResults(await Results.onTopic(input.log, topics.results), input.workload);
+      return { ...less(usage, startUp), stateBytes: await bytesOn(input.log, topics.state) };
+    },
+    bin,
+  );
 }
 
 /** Runs every service over the backlog, and checks the windows in Cassandra. */
@@ -71,13 +76,16 @@ export async function runAllServices(input: Input): Promise<Usage & { cassandraC
 
 const startUps = new Map<string, Usage>();
 
-async function startUpOf(input: Input, services: string[]): Promise<Usage> {
+async function startUpOf(input: Input, services: string[], bin?: string): Promise<Usage> {
+  const key = [bin, ...services].join();
   const usage =
-    startUps.get(services.join()) ??
-    (await withTenant({ topics: { events: input.emptyTopic } }, (tenant) =>
-      measure(tenant, services, (processes) => Promise.all(processes.map((process) => process.ready()))),
+    startUps.get(key) ??
+    (await withTenant(
+      { topics: { events: input.emptyTopic } },
+      (tenant) => measure(tenant, services, (processes) => Promise.all(processes.map((process) => process.ready()))),
+      bin,
     ));
-  startUps.set(services.join(), usage);
+  startUps.set(key, usage);
   return usage;
 }
 
