@@ -12,7 +12,9 @@ const ESM_PACKAGES = [
 ];
 
 const shared = {
-  testEnvironment: 'node',
+  testEnvironment: '<rootDir>/tools/test/environment.cjs',
+  // The environment cannot redeclare this global as it does others, so each module gets it as an argument.
+  sandboxInjectedGlobals: ['Infinity'],
   roots: ['<rootDir>/apps', '<rootDir>/e2e', '<rootDir>/libs', '<rootDir>/tools'],
   transform: {
     '\\.(ts|m?js)$': [

@@ -1,5 +1,6 @@
 import { messageOf } from '@tideline/commons';
 import { findProgram, hasReference, hasServers } from '../../libs/testing/src/servers';
+import { hasRelease, RELEASE_NEED } from '../releases/release';
 import { localCassandra, localKafka, type LocalServer } from '../servers';
 import { hasSpecs, runJest } from './jest';
 import { conclude, type Tally } from './tally';
@@ -10,6 +11,7 @@ function missingExtras(): string[] {
     ...(findProgram('kcat') ? [] : ['tests with an outside Kafka client: kcat is not on the PATH']),
     ...(hasBrowser ? [] : ['tests in a browser: chromium is not on the PATH']),
     ...(hasReference ? [] : ['tests on real data: TIDELINE_REFERENCE_DIR is not set']),
+    ...(hasRelease() ? [] : [`tests against the last release: they need ${RELEASE_NEED}`]),
   ];
 }
 
