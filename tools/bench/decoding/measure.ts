@@ -1,8 +1,10 @@
 import { seededRandom } from '@tideline/commons';
 import { parseConfig } from '@tideline/config';
-import { traffic, tripSource } from '@tideline/event-generator';
+import { codeOf } from '@tideline/extensions';
 import { compilePipelines, type Pipeline, RejectionWriter } from '@tideline/pipelines';
-import { taxiCode } from '@tideline/taxi-analytics/code';
+import { taxi } from '@tideline/taxi';
+import { tripSource } from '@tideline/taxi/generator';
+import { traffic } from '@tideline/traffic';
 import type { BenchOptions, Cell } from '../harness/benchmark';
 
 const RECORDS = 100_000;
@@ -51,7 +53,7 @@ function nsEach(count: number, handle: (i: number) => unknown): number {
 
 export function measure({ scale, includes }: BenchOptions): Record<string, Cell>[] {
   const count = Math.round(RECORDS * scale);
-  const pipelines = compilePipelines(parseConfig({}), { taxi: taxiCode });
+  const pipelines = compilePipelines(parseConfig({}, [taxi]), codeOf([taxi]));
   const nowMs = Date.now();
 
   return SHAPES.filter(({ name }) => includes(name)).map(({ name, pipeline: pipelineName = 'cpu', broken, record }) => {

@@ -1,9 +1,11 @@
 import { mapConcurrently, pipelineTopics, silentLogger } from '@tideline/commons';
 import { loadConfig } from '@tideline/config';
+import { codeOf } from '@tideline/extensions';
 import type { Log } from '@tideline/messaging';
 import { compilePipelines } from '@tideline/pipelines';
 import { parseStatus, type TaskStatus, WindowStore } from '@tideline/results';
 import { createTables } from '@tideline/storage';
+import { taxi } from '@tideline/taxi';
 import { drainedStats, serverEnv, startTenant, type TestTenant, type TidelineProcess } from '@tideline/testing';
 import { localCassandra, localKafka } from '../../servers';
 import { note } from '../harness/benchmark';
@@ -147,7 +149,7 @@ async function bytesOn(log: Log, topic: string): Promise<number> {
 
 async function storedResults(tenant: TestTenant, { devices }: Workload): Promise<Results> {
   const tables = createTables({ env: serverEnv, tenant: tenant.name, dataDir: '', logger: silentLogger });
-  const [cpu] = compilePipelines(loadConfig(tenant.configPath)).values();
+  const [cpu] = compilePipelines(loadConfig(tenant.configPath, {}, [taxi]), codeOf([taxi])).values();
   const [store, results] = [new WindowStore(tables, cpu), new Results()];
   await mapConcurrently([...Array(devices).keys()], 32, async (device) => {
     for await (const result of store.scan(keyOf(device), {})) results.add(result);

@@ -1596,6 +1596,13 @@ export interface operations {
               /** Format: date-time */
               updatedAt: string;
               failures: number;
+              rows: number;
+              rowsPerSecond: {
+                mean: number;
+                m1: number;
+                m5: number;
+                m15: number;
+              };
             } & {
               [key: string]: unknown;
             })[];
