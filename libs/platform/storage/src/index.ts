@@ -8,6 +8,8 @@ export { fitsType, MAX_TTL_SECONDS } from './checks';
 export * from './clock';
 export * from './create-tables';
 export * from './errors';
+export * from './gate';
+export * from './index-memory';
 export * from './migrations';
 export * from './tables';
 export { readValue, shortestFloat, valueBytes } from './value-bytes';

@@ -13,7 +13,15 @@ export interface Table {
   descending?: readonly string[];
   /** Columns with one value for the whole partition. */
   static?: readonly string[];
+  /** Says that old partitions are deleted as new ones come, so that `ensure` can choose a compaction that suits this. */
+  swept?: boolean;
 }
+
+/**
+ * The version at which an expired partition is deleted. It is above every clock and revision, so no write brings a row
+ * of it back. Writes must stay below it.
+ */
+export const EXPIRY_VERSION = Number.MAX_SAFE_INTEGER;
 
 export interface Write {
   /** A column that is left out keeps its value. Static columns can be written with the partition key alone. */

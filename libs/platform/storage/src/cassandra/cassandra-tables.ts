@@ -1,27 +1,17 @@
-import type { types } from 'cassandra-driver';
 import { mapConcurrently } from '@tideline/commons';
-import { checkLimit, checkSlice, checkVersion, isStaticOnly } from '../checks';
+import { checkVersion, isStaticOnly } from '../checks';
 import { clockVersion } from '../clock';
 import { MissingTableError } from '../errors';
 import { type Column, type TableLayout, layoutOf } from '../layout';
-import { pagePosition, pageToken } from '../page-token';
 import { groupByPartition } from '../partitions';
-import type {
-  ColumnType,
-  Page,
-  TableReadOptions,
-  Row,
-  ScanOptions,
-  Slice,
-  Table,
-  Tables,
-  Value,
-  Write,
-} from '../tables';
+import type { Page, ScanOptions, Slice, Table, TableReadOptions, Tables, Write } from '../tables';
 import { valueBytes } from '../value-bytes';
-import { insertCql, qualifiedName, quoteName, quoteNames } from './cql';
+import { insertCql, qualifiedName } from './cql';
+import { ensureKeyspace, hasKeyspace } from './keyspace';
 import { PackedRows } from './packed-rows';
-import { ensureTable, hasKeyspace } from './schema';
+import { PageReader } from './page-reader';
+import { ensureTable, useLeveledCompaction } from './schema';
+import { axesOf, regionOf, statementOf } from './selection';
 import type { CassandraSession } from './session';
 
 const BATCH_ROWS = 200;
@@ -37,13 +27,22 @@ interface Insert {
 
 /** A tenant's tables, in its own keyspace. */
 export class CassandraTables implements Tables {
+  private readonly pages: PageReader;
+  private keyspaceIsChecked = false;
+
   constructor(
     private readonly session: CassandraSession,
     private readonly keyspace: string,
-  ) {}
+  ) {
+    this.pages = new PageReader(session);
+  }
 
   async ensure(table: Table): Promise<void> {
-    await ensureTable(this.session, this.keyspace, layoutOf(table));
+    const layout = layoutOf(table);
+    if (!this.keyspaceIsChecked) await ensureKeyspace(this.session, this.keyspace);
+    this.keyspaceIsChecked = true;
+    await ensureTable(this.session, this.keyspace, layout);
+    if (table.swept) await useLeveledCompaction(this.session, this.keyspace, table.name);
   }
 
   async write(table: Table, writes: readonly Write[]): Promise<void> {
@@ -66,25 +65,20 @@ export class CassandraTables implements Tables {
 
   async read(table: Table, options: TableReadOptions): Promise<Page> {
     const layout = layoutOf(table);
-    const { condition, values } = restrict(layout, options);
-    const first = layout.clustering.at(0);
-    const order =
-      options.reverse && first ? ` ORDER BY ${quoteName(first.name)} ${first.descending ? 'ASC' : 'DESC'}` : '';
-    const cql = `SELECT ${quoteNames(layout.columns)} FROM ${this.target(layout)} WHERE ${condition}${order}`;
-    return this.page(layout, cql, values, options);
+    return this.pages.read(this.target(layout), layout, options);
   }
 
   async scan(table: Table, options: ScanOptions): Promise<Page> {
     const layout = layoutOf(table);
-    const cql = `SELECT ${quoteNames(layout.columns)} FROM ${this.target(layout)}`;
-    return this.page(layout, cql, [], options, (row) => layout.clustering.every(({ name }) => row[name] !== null));
+    return this.pages.scan(this.target(layout), layout, options);
   }
 
   async remove(table: Table, slice: Slice, version: number = clockVersion()): Promise<void> {
     const layout = layoutOf(table);
     checkVersion(version);
-    const { condition, values } = restrict(layout, slice);
-    const cql = `DELETE FROM ${this.target(layout)} USING TIMESTAMP ? WHERE ${condition}`;
+    const head = `DELETE FROM ${this.target(layout)} USING TIMESTAMP ?`;
+    const axes = axesOf([...layout.partition, ...layout.clustering]);
+    const [cql, values] = statementOf({ head, tail: '', axes }, regionOf(layout, slice));
     await this.session.execute(cql, [version, ...values]);
   }
 
@@ -95,25 +89,6 @@ export class CassandraTables implements Tables {
 
   close(): Promise<void> {
     return this.session.close();
-  }
-
-  private async page(
-    layout: TableLayout,
-    cql: string,
-    values: Buffer[],
-    options: Partial<TableReadOptions>,
-    keep: (row: types.Row) => boolean = () => true,
-  ): Promise<Page> {
-    const limit = checkLimit(options.limit);
-    const rows: Row[] = [];
-    let pageState = pagePosition(layout.name, options)?.toString('hex');
-    // The server may end a page early, or send an empty one, with more to come.
-    do {
-      const result = await this.session.execute(cql, values, { fetchSize: limit - rows.length, pageState });
-      for (const row of result.rows) if (keep(row)) rows.push(toRow(layout, row));
-      pageState = result.pageState ?? undefined;
-    } while (pageState && rows.length < limit);
-    return { rows, next: pageState ? pageToken(layout.name, options, Buffer.from(pageState, 'hex')) : null };
   }
 
   private target(layout: TableLayout): string {
@@ -132,32 +107,4 @@ function pack(batch: PackedRows, { cql, columns }: Insert, { row, version, ttlSe
   for (const { name, type } of columns) batch.add(type, row[name]);
   batch.add('bigint', version ?? clockVersion());
   batch.add('int', ttlSeconds ?? 0);
-}
-
-function restrict(layout: TableLayout, slice: Slice): { condition: string; values: Buffer[] } {
-  const { fixed, bounded, from, to } = checkSlice(layout, slice);
-  const terms: string[] = [];
-  const values: Buffer[] = [];
-  const add = (column: Column | undefined, operator: string, value: Value | undefined): void => {
-    if (!column || value === undefined || value === null) return;
-    terms.push(`${quoteName(column.name)} ${operator} ?`);
-    values.push(valueBytes(column.type, value));
-  };
-  for (const column of [...layout.partition, ...fixed]) add(column, '=', slice.where[column.name]);
-  add(bounded, '>=', from);
-  add(bounded, '<=', to);
-  return { condition: terms.join(' AND '), values };
-}
-
-function toRow(layout: TableLayout, stored: types.Row): Row {
-  const row: Row = {};
-  for (const { name, type } of layout.columns) row[name] = toValue(type, stored[name]);
-  return row;
-}
-
-function toValue(type: ColumnType, value: unknown): Value {
-  if (value === null) return null;
-  if (type === 'timestamp') return (value as Date).getTime();
-  if (type === 'bigint') return (value as types.Long).toNumber();
-  return type === 'uuid' ? String(value) : (value as Value);
 }

@@ -1,10 +1,9 @@
 import { retry } from '@tideline/commons';
 import { MissingTableError } from '../errors';
 import { type Column, type TableLayout, columnsToAdd } from '../layout';
-import { addColumnsCql, type CqlColumn, createTableCql, qualifiedName, quoteName, quoteNames } from './cql';
+import { addColumnsCql, type CqlColumn, createTableCql, qualifiedName, quoteNames } from './cql';
 import type { CassandraSession } from './session';
 
-const DEFAULT_COPIES = 3;
 const CREATION_WAIT = { attempts: 15, firstDelayMs: 20, maxDelayMs: 1000 };
 const ROLES: Record<string, CqlColumn['role']> = {
   partition_key: 'partition',
@@ -41,36 +40,26 @@ async function untilUsable(session: CassandraSession, target: string, columns: r
   await retry(probe, { ...CREATION_WAIT, retryable: (error) => error instanceof MissingTableError }).catch(() => null);
 }
 
-export async function hasKeyspace(session: CassandraSession, keyspace: string, timeoutMs?: number): Promise<boolean> {
-  const cql = 'SELECT keyspace_name FROM system_schema.keyspaces WHERE keyspace_name = ?';
-  return (await session.readSystem(cql, [keyspace], timeoutMs)).length > 0;
-}
-
-/** It looks before it creates, because a role with grants on its own keyspace may not even try. */
-async function ensureKeyspace(session: CassandraSession, keyspace: string): Promise<void> {
-  if (await hasKeyspace(session, keyspace)) return;
-  const copies = await session.use(({ dataCenter, hosts }) => {
-    const nodes = hosts.values().filter((host) => host.datacenter === dataCenter).length;
-    const wanted = session.settings.replication ?? Math.min(DEFAULT_COPIES, nodes);
-    return typeof wanted === 'number' ? { [dataCenter]: wanted } : wanted;
-  });
-  const centres = Object.entries(copies).map(([name, count]) => `'${name.replaceAll("'", "''")}': ${count}`);
-  await session.changeSchema(
-    `CREATE KEYSPACE IF NOT EXISTS ${quoteName(keyspace)}
-     WITH replication = {'class': 'NetworkTopologyStrategy', ${centres.join(', ')}}`,
-  );
-}
-
 /** A table that is as it should be costs two reads, and no change of schema. */
 export async function ensureTable(session: CassandraSession, keyspace: string, layout: TableLayout): Promise<void> {
   const target = qualifiedName(keyspace, layout.name);
   const stored = await readColumns(session, keyspace, layout.name);
-  if (stored.length === 0) {
-    await ensureKeyspace(session, keyspace);
-    return session.changeSchema(createTableCql(target, layout.columns));
-  }
+  if (stored.length === 0) return session.changeSchema(createTableCql(target, layout.columns));
   // The cast is safe: a CQL type that `Tables` does not support simply differs from every declared type.
   const missing = columnsToAdd(layout, stored as Column[]);
   if (missing.length === 0) return;
   await session.changeSchema(addColumnsCql(target, missing));
+}
+
+/**
+ * A deletion frees room only when compaction brings it together with the rows. The default, size-tiered strategy
+ * leaves its largest files alone for ever longer, while the leveled one keeps working through them. Any other strategy
+ * is an operator's choice, and stays.
+ */
+export async function useLeveledCompaction(session: CassandraSession, keyspace: string, table: string): Promise<void> {
+  const cql = 'SELECT compaction FROM system_schema.tables WHERE keyspace_name = ? AND table_name = ?';
+  const [stored] = await session.readSystem(cql, [keyspace, table]);
+  if (!String(stored?.compaction.class).endsWith('SizeTieredCompactionStrategy')) return;
+  const target = qualifiedName(keyspace, table);
+  await session.changeSchema(`ALTER TABLE ${target} WITH compaction = {'class': 'LeveledCompactionStrategy'}`);
 }

@@ -1,5 +1,6 @@
 import { type QueryOptions, types } from 'cassandra-driver';
 import { type Logger, messageOf, UnavailableError } from '@tideline/commons';
+import { Gate } from '../gate';
 import { DriverClient, type UnparsedRows } from './driver-client';
 import { explainFailure } from './failures';
 import type { PackedRows } from './packed-rows';
@@ -9,16 +10,19 @@ import type { CassandraSettings } from './settings';
 /** After a failed attempt to connect, calls get the same error for this long instead of each trying again. */
 const RECONNECT_AFTER_MS = 250;
 const SCHEMA_TIMEOUT_MS = 60_000;
+/** The driver fails a request when a connection has 2,048 in flight, so those beyond this many wait here. */
+const REQUESTS_AT_ONCE = 512;
 
 /** A connection that is made on first use and made again after an outage, with errors that name the server. */
 export class CassandraSession {
   private readonly server: string;
+  private readonly requests = new Gate(REQUESTS_AT_ONCE);
   private connection?: Promise<DriverClient>;
   private closed = false;
 
   constructor(
     readonly settings: CassandraSettings,
-    private readonly logger: Logger,
+    readonly logger: Logger,
   ) {
     this.server = `Cassandra at ${settings.contactPoints.join(',')}`;
   }
@@ -41,11 +45,11 @@ export class CassandraSession {
   }
 
   execute(cql: string, values: unknown[] = [], options: QueryOptions = {}): Promise<types.ResultSet> {
-    return this.use((client) => client.execute(cql, values, options));
+    return this.requests.run(1, () => this.use((client) => client.execute(cql, values, options)));
   }
 
   async send(rows: PackedRows, consistency?: number): Promise<void> {
-    await this.use((client) => client.sendPacked(rows, consistency));
+    await this.requests.run(1, () => this.use((client) => client.sendPacked(rows, consistency)));
   }
 
   /** One page of a query whose first column has the `RAW_ALIAS`. */
@@ -62,9 +66,10 @@ export class CassandraSession {
     return this.use(({ metadata }) => BigInt(String(metadata.newToken(parts.length === 1 ? parts[0] : framed))));
   }
 
-  /** Reads one of the node's own tables, which every role is allowed to do. */
+  /** Reads one of the node's own tables, which every role is allowed to do. It skips the queue, for the probes' sake. */
   async readSystem(cql: string, values: unknown[] = [], readTimeout?: number): Promise<types.Row[]> {
-    return (await this.execute(cql, values, { consistency: types.consistencies.localOne, readTimeout })).rows;
+    const options = { consistency: types.consistencies.localOne, readTimeout };
+    return (await this.use((client) => client.execute(cql, values, options))).rows;
   }
 
   async changeSchema(cql: string): Promise<void> {

@@ -1,8 +1,8 @@
 import { checkLimit, checkSlice } from '../checks';
 import { pagePosition, pageToken } from '../page-token';
-import type { Page, TableReadOptions, Row, ScanOptions } from '../tables';
+import { type Page, type Row, type ScanOptions, SECONDS_LEFT, type TableReadOptions } from '../tables';
 import type { NumberedColumn, StoredTable } from './catalogue';
-import { isLive, type StoredRecord } from './cells';
+import { isLive, MARKER, type StoredRecord } from './cells';
 import { headKey, type KeyRange, partitionPrefix, sliceRange, tableRange } from './keys';
 import { asStored } from './mutations';
 import type { RecordStore } from './record-store';
@@ -53,6 +53,10 @@ function readRange(
     record.key.forEach((value, i) => (row[columns[i].name] = value));
     if (table.statics.length > 0) fill(row, table.statics, headOf(row), nowSeconds);
     fill(row, table.regular, record, nowSeconds);
+    if (options.ttlOf !== undefined) {
+      const expiry = record.cells[table.regular.find((column) => column.name === options.ttlOf)?.cell ?? MARKER]?.[2];
+      row[SECONDS_LEFT] = expiry ? expiry - nowSeconds : null;
+    }
     if (rows.push(row) === limit) return { rows, next: pageToken(name, options, key) };
   }
   return { rows, next: null };
