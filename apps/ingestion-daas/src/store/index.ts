@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { groupName, tenantTopics } from '@tideline/commons';
 import { migratePipelines } from '@tideline/engine';
-import { pipelineGroups } from '@tideline/results';
+import { migrateRetention, pipelineGroups } from '@tideline/results';
 import type { Feature } from '@tideline/service';
 import { STORE_REJECTIONS, STORE_RESULTS, StoreController } from './store.controller';
 
@@ -14,7 +14,10 @@ class StoreModule {}
 /** Writes results, rankings, statuses and rejections from their topics to the store. */
 export const storeFeature: Feature = {
   module: () => ({ module: StoreModule }),
-  migrate: migratePipelines,
+  async migrate(platform) {
+    await migratePipelines(platform);
+    await migrateRetention(platform.tables, [...platform.pipelines.values()]);
+  },
   stages: ({ config, pipelines }) => [
     ...[...pipelines.values()].map((pipeline) => ({
       pattern: STORE_RESULTS,

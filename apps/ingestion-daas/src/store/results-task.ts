@@ -12,8 +12,7 @@ import {
 } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
 import type { WindowResult } from '@tideline/windowing';
-
-const MAX_WAITING_RESULTS = 20_000;
+import type { WaitingRoom } from './waiting-room';
 
 /** Stores one partition of a pipeline's results, with their rankings, and of its tasks' statuses. */
 export class ResultsTask implements Task {
@@ -29,6 +28,7 @@ export class ResultsTask implements Task {
     private readonly pipeline: Pipeline,
     private readonly partition: number,
     private readonly logger: Logger,
+    private readonly room: WaitingRoom,
   ) {
     this.windows = new WindowStore(tables, pipeline);
     this.rankings = new RankingWriter(tables, pipeline, partition);
@@ -47,24 +47,29 @@ export class ResultsTask implements Task {
     if (topic === this.pipeline.topics.status) {
       while (records.next()) this.addStatus(records);
     } else {
-      while (this.results.length < MAX_WAITING_RESULTS && records.next()) this.addResult(records);
+      while (!this.room.full && records.next()) this.addResult(records);
     }
   }
 
   async tick(tick: Tick): Promise<boolean> {
     const caughtUp = tick.caughtUp(this.pipeline.topics.results);
     if (this.results.length > 0) {
+      // A window that has only expired is still stored: a longer `retention` may show it again, and it must be right.
+      const deletedMs = await this.windows.horizon.deletedThroughMs();
+      const results = this.results.filter(({ endMs }) => endMs > deletedMs);
       // Windows first, so that a ranking never names a window that is not there.
-      await this.windows.put(this.results);
-      await this.rankings.apply(this.results);
+      await this.windows.put(results);
+      await this.rankings.apply(results);
       this.results = [];
     }
+    this.room.clear();
     await this.storeStatuses('latest', this.unstored);
     if (caughtUp) await this.storeStatuses('settled', this.unsettled);
     return false;
   }
 
   private addResult(records: RecordCursor): void {
+    this.room.add(records);
     const record = parseRecord<WindowResult>(records);
     const endMs = Date.parse(String(record?.value.windowEnd));
     if (record?.value.pipeline !== this.pipeline.name || Number.isNaN(endMs) || !(record.value.revision > 0)) {

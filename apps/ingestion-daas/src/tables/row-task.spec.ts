@@ -10,12 +10,11 @@ const rowTable: RowTable = { name: 'rides', columns: { at: 'timestamp', seen: 't
 describe('RowTask', () => {
   let store: TestTables;
 
-  async function feed(records: unknown[], appendTimeMs: number, retentionMs?: number): Promise<void> {
+  async function feed(records: unknown[], appendTimeMs: number): Promise<void> {
     const tables = new TenantTables(store.tables, [declareRowTable(rowTable)]);
     const task = new RowTask({
       tables,
       rowTable,
-      retentionMs,
       signal: new AbortController().signal,
       logger: silentLogger,
     });
@@ -24,9 +23,10 @@ describe('RowTask', () => {
     task.process('rows', cursorOver(writer.take(), appendTimeMs));
     await task.tick();
   }
-  async function stored(range = {}): Promise<unknown[]> {
+  async function stored(range = {}, retentionMs?: number): Promise<unknown[]> {
     const seen: unknown[] = [];
-    for await (const rows of scanRows(store.tables, rowTable, range)) seen.push(...rows.map((row) => row.seen));
+    for await (const rows of scanRows(store.tables, { ...rowTable, retentionMs }, range))
+      seen.push(...rows.map((row) => row.seen));
     return seen;
   }
 
@@ -64,10 +64,9 @@ describe('RowTask', () => {
     await feed(
       [-700, -500, 0].map((seconds) => ['a', nowMs + seconds * 1000, `${seconds}`]),
       nowMs,
-      600_000,
     );
-    expect(await stored()).toEqual(['-500', '0']);
+    expect(await stored({}, 600_000)).toEqual(['-500', '0']);
     jest.spyOn(Date, 'now').mockReturnValue(nowMs + 300_000);
-    expect(await stored()).toEqual(['0']);
+    expect(await stored({}, 600_000)).toEqual(['0']);
   });
 });

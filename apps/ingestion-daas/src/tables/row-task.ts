@@ -1,17 +1,16 @@
 import { type Logger, messageOf, retry } from '@tideline/commons';
 import type { RecordCursor, Task } from '@tideline/messaging';
 import type { RowTable } from '@tideline/pipelines';
-import { type ColumnType, fitsType, MAX_TTL_SECONDS, type Row, type Write } from '@tideline/storage';
+import { type ColumnType, fitsType, type Row, type Write } from '@tideline/storage';
 import { ROW_ID, type TenantTables } from '@tideline/tenant-tables';
+import { WaitingRoom } from '../store/waiting-room';
 
-const ROWS_PER_WRITE = 10_000;
 /** Versions fall as append times rise, so the first arrival of a row wins. They stay below the clock's. */
 const VERSION_ORIGIN_MS = 1e13;
 
 export interface RowTaskOptions {
   tables: TenantTables;
   rowTable: RowTable;
-  retentionMs?: number;
   signal: AbortSignal;
   logger: Logger;
 }
@@ -20,15 +19,17 @@ export interface RowTaskOptions {
 export class RowTask implements Task {
   private readonly columns: [string, ColumnType][];
   private readonly pending = new Map<string, Write & { version: number }>();
+  private readonly room: WaitingRoom;
 
   constructor(private readonly options: RowTaskOptions) {
+    this.room = new WaitingRoom(options.signal);
     this.columns = [[ROW_ID, 'text'], ...Object.entries(options.rowTable.columns)];
   }
 
   process(_topic: string, records: RecordCursor): void {
-    const { rowTable, retentionMs, logger } = this.options;
-    const nowMs = Date.now();
-    while (this.pending.size < ROWS_PER_WRITE && records.next()) {
+    const { rowTable, logger } = this.options;
+    while (!this.room.full && records.next()) {
+      this.room.add(records);
       const row = this.parse(records);
       if (!row) {
         logger.warn(
@@ -38,21 +39,19 @@ export class RowTask implements Task {
         continue;
       }
       const timeMs = Number(row[rowTable.time]);
-      const leftSeconds = retentionMs === undefined ? undefined : Math.ceil((timeMs + retentionMs - nowMs) / 1000);
       const key = `${timeMs} ${row[ROW_ID]}`;
-      if (this.pending.has(key) || (leftSeconds !== undefined && leftSeconds <= 0)) continue;
-      const ttlSeconds = leftSeconds !== undefined && leftSeconds <= MAX_TTL_SECONDS ? leftSeconds : undefined;
-      this.pending.set(key, { row, version: VERSION_ORIGIN_MS - records.appendTimeMs, ttlSeconds });
+      if (this.pending.has(key)) continue;
+      this.pending.set(key, { row, version: VERSION_ORIGIN_MS - records.appendTimeMs });
     }
   }
 
   async tick(): Promise<boolean> {
-    if (this.pending.size === 0) return false;
     const { tables, rowTable, signal, logger } = this.options;
     const onRetry = (error: unknown): void => logger.warn(`${messageOf(error)}; trying again`);
     const policy = { attempts: 20, firstDelayMs: 200, maxDelayMs: 5000, signal, onRetry };
-    await retry(() => tables.write(rowTable.name, [...this.pending.values()]), policy);
+    if (this.pending.size > 0) await retry(() => tables.write(rowTable.name, [...this.pending.values()]), policy);
     this.pending.clear();
+    this.room.clear();
     return false;
   }
 

@@ -3,7 +3,8 @@ import { Payload } from '@nestjs/microservices';
 import { pipelineOf } from '@tideline/engine';
 import type { Assignment, Task } from '@tideline/messaging';
 import { OnAssignment, type Platform, PLATFORM } from '@tideline/service';
-import { declareRowTable, TenantTables } from '@tideline/tenant-tables';
+import { declareRowTable, removeExpiredRows, TenantTables } from '@tideline/tenant-tables';
+import { keepSweeping } from '../store/sweeping';
 import { RowTask } from './row-task';
 
 export const STORE_ROWS = 'store-rows';
@@ -13,10 +14,13 @@ export class RowsController {
   constructor(@Inject(PLATFORM) private readonly platform: Platform) {}
 
   @OnAssignment(STORE_ROWS)
-  open(@Payload() { stage, signal }: Assignment): Task {
-    const { name, rowTable, settings } = pipelineOf(this.platform, stage);
+  open(@Payload() assignment: Assignment): Task {
+    const { stage, signal } = assignment;
+    const { tables, logger } = this.platform;
+    const { name, rowTable } = pipelineOf(this.platform, stage);
     if (!rowTable) throw new Error(`the ${name} pipeline stores no rows`);
-    const tables = new TenantTables(this.platform.tables, [declareRowTable(rowTable)]);
-    return new RowTask({ tables, rowTable, retentionMs: settings.retention, signal, logger: this.platform.logger });
+    const table = declareRowTable(rowTable);
+    keepSweeping(assignment, logger, () => removeExpiredRows(tables, table, signal));
+    return new RowTask({ tables: new TenantTables(tables, [table]), rowTable, signal, logger });
   }
 }

@@ -25,7 +25,9 @@ export const ingestReceipt = z.object({
 
 const position = z.object({
   table: z.string(),
-  partition: z.object({ bucket: z.int().min(-1e15).max(1e15), key: z.string() }).optional(),
+  partition: z
+    .object({ bucket: z.int().min(-1e15).max(1e15), key: z.string(), shard: z.string().max(2).optional() })
+    .optional(),
   page: z.string().optional(),
   row: z.string().optional(),
 });

@@ -25,7 +25,7 @@ export class PipelineDirectory {
         panes: new PaneStore(tables, pipeline),
         rankings: new RankingReader(tables, pipeline),
         statuses: new StatusStore(tables, name),
-        rejections: new RejectionStore(tables, name),
+        rejections: new RejectionStore(tables, name, pipeline.settings.retention),
       });
     }
   }

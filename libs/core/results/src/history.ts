@@ -1,12 +1,13 @@
 import { mapConcurrently } from '@tideline/commons';
 import type { Pipeline } from '@tideline/pipelines';
-import { readPages, type Tables } from '@tideline/storage';
+import type { Tables } from '@tideline/storage';
 import { Catalog } from './catalog';
 import { compareRanks, type Rank, Ranking } from './rankings/ranking';
 import { rankingRows } from './rankings/ranking-reader';
-import { SERIES_BUCKETS, SERIES_ERAS, WINDOWS } from './schema';
-import { BUCKETS_PER_ERA } from './series/bucket-index';
-import { STEPS_PER_BUCKET, TIME_LIMIT_MS } from './series/series-rows';
+import { Horizon } from './retention/horizon';
+import { WINDOWS } from './schema';
+import { eraOf, TIME_LIMIT_MS } from './series/buckets';
+import { SeriesRows } from './series/series-rows';
 import { SHARDS } from './series/shards';
 import type { WindowRange } from './window-store';
 
@@ -47,24 +48,17 @@ export async function peakSeries(tables: Tables, pipeline: Pipeline, n: number, 
 
 /** Yields each series that may have a window in the range once, in no set order. It holds a sixteenth of them at a time. */
 export async function* seriesInRange(tables: Tables, pipeline: Pipeline, range: Range): AsyncGenerator<string> {
-  const subject = `${WINDOWS.name}/${pipeline.name}`;
-  const bucketMs = pipeline.windowing.slideMs * STEPS_PER_BUCKET;
-  const { afterMs = -TIME_LIMIT_MS, throughMs = TIME_LIMIT_MS } = range;
-  const [first, last] = [afterMs, throughMs].map((timeMs) => Math.floor(timeMs / bucketMs));
-  const [from, to] = [first, last].map((bucket) => Math.floor(bucket / BUCKETS_PER_ERA));
-  const eras: number[] = [];
-  for await (const rows of readPages(tables, SERIES_ERAS, { where: { subject }, from, to })) {
-    eras.push(...rows.map(({ era }) => Number(era)));
-  }
+  const rows = new SeriesRows(tables, WINDOWS, { pipeline: pipeline.name, stepMs: pipeline.windowing.slideMs });
+  const afterMs = Math.max(range.afterMs ?? -Infinity, await new Horizon(tables, pipeline).expiredThroughMs());
+  const [first, last] = [rows.bucketOf(afterMs), rows.bucketOf(range.throughMs ?? TIME_LIMIT_MS)];
+  const eras = await rows.index.shardsByEra(eraOf(first), eraOf(last));
   for (let start = 0; start < SHARDS; start += SHARDS_AT_ONCE) {
     const found = new Set<string>();
     const shards = Array.from({ length: SHARDS_AT_ONCE }, (_, i) => start + i);
     await mapConcurrently(shards, SHARDS_AT_ONCE, async (shard) => {
-      for (const era of eras) {
-        for await (const rows of readPages(tables, SERIES_BUCKETS, { where: { subject, shard, era } })) {
-          for (const { series, bucket } of rows) {
-            if (Number(bucket) >= first && Number(bucket) <= last) found.add(String(series));
-          }
+      for (const [era] of eras.filter(([, used]) => used.includes(shard))) {
+        for await (const entries of rows.index.entries(shard, era)) {
+          for (const { series, bucket } of entries) if (bucket >= first && bucket <= last) found.add(series);
         }
       }
     });

@@ -1,12 +1,17 @@
+import { DAY_MS } from '@tideline/commons';
 import type { ErrorRecord } from '@tideline/pipelines';
 import type { Tables } from '@tideline/storage';
 import { REJECTIONS } from './schema';
 import { SeriesRows } from './series/series-rows';
 
-const KEEP_MS = 7 * 86_400_000;
 /** One series for each pipeline, in partitions of about five minutes. */
 const SERIES = '';
-const STEP_MS = 10_000;
+export const REJECTION_STEP_MS = 10_000;
+
+/** A rejection is kept for seven days after it was made, or for the pipeline's `retention` if that is shorter. */
+export function rejectionKeepMs(retentionMs = Infinity): number {
+  return Math.min(7 * DAY_MS, retentionMs);
+}
 
 /** Where a rejection lies in the list. */
 export interface RejectionPlace {
@@ -18,8 +23,14 @@ export interface RejectionPlace {
 export class RejectionStore {
   private readonly rows: SeriesRows<string>;
 
-  constructor(tables: Tables, pipeline: string) {
-    this.rows = new SeriesRows(tables, REJECTIONS, { pipeline, stepMs: STEP_MS, keepMs: KEEP_MS, pageRows: 200 });
+  constructor(tables: Tables, pipeline: string, retentionMs?: number) {
+    const expiredThroughMs = (): number => Date.now() - rejectionKeepMs(retentionMs);
+    this.rows = new SeriesRows(tables, REJECTIONS, {
+      pipeline,
+      stepMs: REJECTION_STEP_MS,
+      expiredThroughMs,
+      pageRows: 200,
+    });
   }
 
   put(rejections: readonly (RejectionPlace & { json: string })[]): Promise<void> {

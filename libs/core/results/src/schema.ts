@@ -35,7 +35,23 @@ export const SERIES_BUCKETS: Table = {
   clusteringKey: ['series', 'bucket'],
 };
 
-/** The eras that have buckets. */
+/** The eras in which a series has buckets. */
+export const ERAS_BY_SERIES: Table = {
+  name: 'tl_eras_by_series',
+  columns: { subject: 'text', shard: 'int', series: 'text', era: 'bigint' },
+  partitionKey: ['subject', 'shard'],
+  clusteringKey: ['series', 'era'],
+};
+
+/** The shards that have buckets in each era, for work on all series. */
+export const ERAS_BY_SHARD: Table = {
+  name: 'tl_eras_by_shard',
+  columns: { subject: 'text', era: 'bigint', shard: 'int' },
+  partitionKey: ['subject'],
+  clusteringKey: ['era', 'shard'],
+};
+
+/** The eras in which release 0.1.0 stored buckets, of any series. It is read, and no longer added to. */
 export const SERIES_ERAS: Table = {
   name: 'tl_series_eras',
   columns: { subject: 'text', era: 'bigint' },
@@ -59,7 +75,7 @@ export const IDENTITIES: Table = {
   clusteringKey: ['series', 'sequence'],
 };
 
-/** A few small JSON documents for each pipeline: its definition, and each task's status. */
+/** A few small JSON documents for each pipeline: its definition, each task's status, and what has expired. */
 export const DOCUMENTS: Table = {
   name: 'tl_pipeline_documents',
   columns: { pipeline: 'text', kind: 'text', name: 'text', document: 'text' },
@@ -75,6 +91,13 @@ export async function migrateResultTables(tables: Tables): Promise<void> {
       description: 'windows, panes, rankings, rejections and status',
       async apply() {
         for (const table of first) await tables.ensure(table);
+      },
+    },
+    {
+      version: 2,
+      description: 'eras by series and by shard',
+      async apply() {
+        for (const table of [ERAS_BY_SERIES, ERAS_BY_SHARD]) await tables.ensure(table);
       },
     },
   ]);

@@ -1,6 +1,7 @@
 import type { Pipeline } from '@tideline/pipelines';
 import type { Tables } from '@tideline/storage';
 import type { WindowResult } from '@tideline/windowing';
+import { Horizon } from './retention/horizon';
 import { WINDOWS } from './schema';
 import { SeriesRows } from './series/series-rows';
 import { seriesName } from './series/shards';
@@ -27,11 +28,16 @@ export interface WindowRange {
 
 /** Stores and reads the highest revision of every window. */
 export class WindowStore {
+  readonly horizon: Horizon;
   private readonly rows: SeriesRows<string>;
 
   constructor(tables: Tables, pipeline: Pipeline) {
-    const layout = { pipeline: pipeline.name, stepMs: pipeline.windowing.slideMs, keepMs: pipeline.settings.retention };
-    this.rows = new SeriesRows(tables, WINDOWS, layout);
+    this.horizon = new Horizon(tables, pipeline);
+    this.rows = new SeriesRows(tables, WINDOWS, {
+      pipeline: pipeline.name,
+      stepMs: pipeline.windowing.slideMs,
+      expiredThroughMs: () => this.horizon.expiredThroughMs(),
+    });
   }
 
   /** The revision is the write's version, so a repeated or stale write changes nothing. */

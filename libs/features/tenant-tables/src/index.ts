@@ -1,3 +1,4 @@
+export * from './expire-rows';
 export { KeyReusedError } from './idempotency';
 export * from './migrate';
 export { PartitionIndex } from './partition-index';

@@ -1,5 +1,5 @@
 import { configError } from '@tideline/config';
-import { applyMigrations, type Migration, type Tables } from '@tideline/storage';
+import { applyMigrations, ExpiryTooLateError, type Migration, type Tables } from '@tideline/storage';
 import { REQUESTS } from './idempotency';
 import { PARTITION_INDEX } from './partition-index';
 import { routingOf } from './route-follower';
@@ -29,7 +29,16 @@ export async function migrateTenantTables(tables: Tables, declared: readonly Ten
     const host = [...routes.values()].find(({ route }) => [route.current.name, route.next?.name].includes(table.name));
     if (host && host !== before)
       throw configError([`tables.${table.name}: this name holds the rows of ${host.table.name}`]);
+    await requireStorableTtl(tables, table);
     for (const { stored } of routingOf(table, before?.route).writes) await tables.ensure(stored);
     await saveDeclaration(tables, table);
   }
+}
+
+/** How late a row can expire depends on the server's settings, so a write finds out. No request has the empty key. */
+async function requireStorableTtl(tables: Tables, { name, ttlSeconds }: TenantTable): Promise<void> {
+  if (ttlSeconds === undefined) return;
+  await tables.write(REQUESTS, [{ row: { table_name: name, request_key: '' }, ttlSeconds }]).catch((error: unknown) => {
+    throw error instanceof ExpiryTooLateError ? configError([`tables.${name}.ttl: ${error.message}`]) : error;
+  });
 }

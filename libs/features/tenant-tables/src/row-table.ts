@@ -4,8 +4,8 @@ import { declareTable, type TenantTable } from './tenant-table';
 export const ROW_ID = 'id';
 const BUCKET_MS = 3_600_000;
 
-/** A partition for each hour, and in it the rows by time. */
-export function declareRowTable({ name, columns, time }: RowTable): TenantTable {
+/** Declares a pipeline's table, with a partition for each hour that holds its rows in order of time. */
+export function declareRowTable({ name, columns, time, retentionMs }: RowTable): TenantTable {
   const types = Object.entries({ ...columns, [ROW_ID]: 'text' as const });
   const table = declareTable(name, {
     columns: Object.fromEntries(types.map(([column, type]) => [column, { type, static: false }])),
@@ -15,5 +15,5 @@ export function declareRowTable({ name, columns, time }: RowTable): TenantTable 
     time,
     bucket: BUCKET_MS,
   });
-  return { ...table, filledByPipeline: true };
+  return { ...table, retentionMs, filledByPipeline: true };
 }

@@ -31,8 +31,11 @@ export async function* storedPages(
   first: PageStart = {},
 ): AsyncGenerator<StoredPage> {
   const { table, stored, indexed, bucket } = placement;
-  const { equals = {}, fromMs, toMs } = query;
-  const matches = matcher(table.time, query);
+  const { equals = {}, toMs } = query;
+  // A cursor belongs to its slice, so this moving bound chooses partitions and filters rows, but stays out of slices.
+  const keptFromMs = table.retentionMs === undefined ? undefined : Date.now() - table.retentionMs + 1;
+  const fromMs = keptFromMs === undefined ? query.fromMs : Math.max(keptFromMs, query.fromMs ?? -Infinity);
+  const matches = matcher(table.time, { equals, fromMs, toMs });
   const columns = Object.keys(table.columns);
 
   async function* pages(

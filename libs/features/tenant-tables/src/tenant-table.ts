@@ -22,6 +22,8 @@ export interface TenantTable extends Table {
   /** The column that time ranges go by. */
   time?: string;
   ttlSeconds?: number;
+  /** In a pipeline's table: how long after its own time a row is kept. */
+  retentionMs?: number;
   /** A pipeline's table takes no rows over HTTP, and cannot be re-partitioned. */
   filledByPipeline?: boolean;
   /** How it is stored until it is re-partitioned. */
@@ -70,6 +72,7 @@ export function place(table: TenantTable, { name, partitionKey, clusteringKey, d
       clusteringKey,
       descending: table.descending?.filter((column) => clusteringKey.includes(column)),
       static: table.static,
+      swept: table.retentionMs !== undefined,
     },
     derived,
     indexed: partitionKey.join() !== table.partitionKey.join(),

@@ -3,14 +3,18 @@ import type { RecordCursor, RecordSink } from '@tideline/messaging';
 import { type EventDecoder, RejectionWriter } from '@tideline/pipelines';
 import type { Counters } from '@tideline/results';
 import type { WindowEvent } from '@tideline/windowing';
+import { CHECKPOINT_KEY } from '../checkpoint';
 import type { TaskContext } from '../task-context';
+import { expiredHistory, historyStartMs, type HistoryState, nextHistory } from './kept-history';
 
 /** Turns records into events, and accounts for those that do not become one. */
 export class EventReader {
   private readonly decoder: EventDecoder;
   private readonly rejections: RejectionWriter;
   private readonly rows: RecordSink | null;
-  /** Of the records since the last `settle`: their number, and their arrival times less `baseMs`, summed. */
+  /** Null while no history has been lost, which spares the check of each event. */
+  private readonly history: HistoryState | null;
+  /** The number of records since the last `settle`, and the sum of their arrival times, counted from `baseMs`. */
   private unsettled = 0;
   private arrivalsMs = 0;
   private baseMs: number;
@@ -18,6 +22,7 @@ export class EventReader {
   constructor(
     context: TaskContext,
     private readonly counters: Counters,
+    checkpoint: { history?: HistoryState } = {},
   ) {
     const { pipeline, outbox, partition, counts } = context;
     const errors = outbox.to(tenantTopics(pipeline.tenant).errors, partition % counts.errors);
@@ -25,9 +30,12 @@ export class EventReader {
     this.rejections = new RejectionWriter(pipeline, errors, partition);
     this.rows = pipeline.rowTable ? outbox.to(pipeline.topics.rows, partition % counts.rows) : null;
     this.baseMs = context.now();
+    const history = nextHistory(pipeline, checkpoint.history, context.restored.has(CHECKPOINT_KEY), this.baseMs);
+    checkpoint.history = history;
+    this.history = history.lostBeforeMs !== null || history.timedRows ? history : null;
   }
 
-  /** The event in the cursor's record, or null. It is valid until the next call. */
+  /** Returns the event in the cursor's record, or null. It is valid until the next call. */
   read(records: RecordCursor, nowMs: number): WindowEvent | null {
     const { counters, decoder } = this;
     const { bytes, valueStart, valueEnd, appendTimeMs } = records;
@@ -37,6 +45,12 @@ export class EventReader {
     this.arrivalsMs += appendTimeMs - this.baseMs;
     const verdict = decoder.decode(bytes, valueStart, valueEnd, appendTimeMs);
     if (verdict === 'accepted') {
+      if (this.history !== null && decoder.event.timeMs < historyStartMs(this.history, appendTimeMs)) {
+        counters.processingErrors++;
+        const rejection = expiredHistory(decoder.event.timeMs, historyStartMs(this.history, appendTimeMs));
+        this.rejections.write(rejection, bytes, valueStart, valueEnd, records.offset, nowMs);
+        return null;
+      }
       this.rows?.add(null, decoder.row());
       return decoder.event;
     }

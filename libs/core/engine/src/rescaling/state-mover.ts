@@ -1,6 +1,7 @@
 import type { Assignment } from '@tideline/messaging';
 import type { Pipeline } from '@tideline/pipelines';
 import { firstFrontiers, type Frontiers, PaneJournal, StoredPanes } from '@tideline/windowing';
+import type { HistoryState } from '../aggregating/kept-history';
 import { type AggregationCheckpoint, restoreWindows } from '../aggregating/task-windows';
 import { CHECKPOINT_KEY, encodeCheckpoint, readCheckpoint } from '../checkpoint';
 import { ownerOf } from '../result-sink';
@@ -15,14 +16,17 @@ type Restored = Assignment['restored'];
 /** The edits of stored state that spread a pipeline's keys from one number of partitions over a larger one. */
 export class StateMover {
   private readonly common: Frontiers = firstFrontiers();
+  /** A new partition must reject the same expired events as the old ones. */
+  private readonly history?: HistoryState;
 
   /** `checkpoints` are those of all partitions that have one. */
   constructor(
     private readonly pipeline: Pipeline,
     private readonly from: number,
     private readonly to: number,
-    checkpoints: readonly AggregationCheckpoint[],
+    checkpoints: readonly (AggregationCheckpoint & { history?: HistoryState })[],
   ) {
+    this.history = checkpoints.find(({ history }) => history)?.history;
     for (const { frontiers = firstFrontiers() } of checkpoints) {
       for (const name of ['watermarkMs', 'completeMs', 'closedMs'] as const) {
         this.common[name] = Math.max(this.common[name], frontiers[name]);
@@ -70,7 +74,7 @@ export class StateMover {
     );
     const frontiers = { ...this.common, sequence, shownSequence: sequence };
     const moved: AggregationCheckpoint = { ...checkpoint, partitions: this.to, frontiers, shared: undefined };
-    state.put(CHECKPOINT_KEY, encodeCheckpoint(moved));
+    state.put(CHECKPOINT_KEY, encodeCheckpoint(Object.assign({ history: this.history }, moved)));
   }
 
   private checkpointOf(restored: Restored): AggregationCheckpoint {

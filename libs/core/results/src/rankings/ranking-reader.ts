@@ -4,6 +4,7 @@ import type { Tables } from '@tideline/storage';
 import type { WindowResult } from '@tideline/windowing';
 import { LRUCache } from 'lru-cache';
 import { Catalog } from '../catalog';
+import { Horizon } from '../retention/horizon';
 import { RANKINGS } from '../schema';
 import { SeriesRows } from '../series/series-rows';
 import { seriesName } from '../series/shards';
@@ -13,8 +14,13 @@ import { compareRanks, type Leader, MAX_TOP, type Rank, Ranking } from './rankin
 
 const READS_AT_ONCE = 32;
 
-export function rankingRows(tables: Tables, { name, windowing, settings }: Pipeline): SeriesRows<Buffer> {
-  return new SeriesRows(tables, RANKINGS, { pipeline: name, stepMs: windowing.slideMs, keepMs: settings.retention });
+export function rankingRows(tables: Tables, pipeline: Pipeline): SeriesRows<Buffer> {
+  const horizon = new Horizon(tables, pipeline);
+  return new SeriesRows(tables, RANKINGS, {
+    pipeline: pipeline.name,
+    stepMs: pipeline.windowing.slideMs,
+    expiredThroughMs: () => horizon.expiredThroughMs(),
+  });
 }
 
 /** Finds the top N by merging the partitions' rankings. It reads no more for a million keys than for ten thousand. */
@@ -35,7 +41,7 @@ export class RankingReader {
     this.statuses = new StatusStore(tables, pipeline.name);
   }
 
-  /** Of the latest window that is complete everywhere, else of the latest. Null when there is none. */
+  /** Ranks the latest window that is complete everywhere, or else the latest of all. Returns null if there is none. */
   async latestTop(n: number): Promise<{ endMs: number; leaders: WindowResult[] } | null> {
     // That window is seldom another than last time, so its rankings are read while the statuses say which it is.
     const lastMs = this.completeMs;
@@ -51,6 +57,16 @@ export class RankingReader {
 
   async top(endMs: number, n: number): Promise<WindowResult[]> {
     return this.merge(await this.rankingsAt(endMs), endMs, n);
+  }
+
+  /** Returns the end of the latest window that has a ranking and ends at or before `toMs`, or null. */
+  async latestEnd(toMs?: number): Promise<number | null> {
+    const ends = await mapConcurrently(await this.parts(), READS_AT_ONCE, async (part) => {
+      for await (const [latest] of this.rows.scan(part, { toMs, newestFirst: true, wanted: 1 })) return latest.timeMs;
+      return -Infinity;
+    });
+    const latestMs = Math.max(...ends);
+    return latestMs === -Infinity ? null : latestMs;
   }
 
   private async rankingsAt(endMs: number | null): Promise<Buffer[]> {
@@ -74,15 +90,6 @@ export class RankingReader {
     const result = await this.windows.get(series, endMs);
     if (result !== null) this.results.set(place, result);
     return result;
-  }
-
-  private async latestEnd(toMs?: number): Promise<number | null> {
-    const ends = await mapConcurrently(await this.parts(), READS_AT_ONCE, async (part) => {
-      for await (const [latest] of this.rows.scan(part, { toMs, newestFirst: true, wanted: 1 })) return latest.timeMs;
-      return -Infinity;
-    });
-    const latestMs = Math.max(...ends);
-    return latestMs === -Infinity ? null : latestMs;
   }
 
   private rankOf(result: WindowResult): Rank {

@@ -45,6 +45,11 @@ export class Ranking {
     return new Ranking(offset, leaders, floor);
   }
 
+  /** Whether the window has rows in the scores table. */
+  get hasScoresApart(): boolean {
+    return this.floor !== null;
+  }
+
   /** Whether so many leaders have fallen below the floor that it must be rebuilt from all scores. */
   get depleted(): boolean {
     return this.floor !== null && this.leaders.length < MAX_TOP;

@@ -1,13 +1,10 @@
+import { shareThread } from '@tideline/commons';
 import { type TableReadOptions, readPages, type Row, type Table, type Tables } from '@tideline/storage';
 import { BucketIndex } from './bucket-index';
-import { ttlSeconds } from './expiry';
+import { STEPS_PER_BUCKET, TIME_LIMIT_MS } from './buckets';
 import { shardOf } from './shards';
 
-/** Part of the stored format. */
-export const STEPS_PER_BUCKET = 32;
 const MAX_BUCKETS_AT_ONCE = 16;
-/** Wider than any time that an event can have. */
-export const TIME_LIMIT_MS = 1e15;
 
 export interface SeriesEntry<V> {
   series: string;
@@ -22,14 +19,15 @@ export interface SeriesLayout {
   pipeline: string;
   /** The usual time between two rows of a series. */
   stepMs: number;
-  /** How long after its time a row is kept. By default for ever. */
+  /** `at` and `scan` leave out the rows through the time that this returns. */
+  expiredThroughMs?: () => Promise<number> | number;
   keepMs?: number;
-  /** Rows for each read, to be small where they can be large. */
+  /** The most rows that one read returns. Keep it small where rows can be large. */
   pageRows?: number;
 }
 
 export interface SeriesScan {
-  /** Both inclusive. */
+  /** Both bounds are inclusive. */
   fromMs?: number;
   toMs?: number;
   newestFirst?: boolean;
@@ -39,8 +37,8 @@ export interface SeriesScan {
 
 /** Values by series and time, in a table of `seriesTable`'s shape. */
 export class SeriesRows<V extends string | Buffer> {
-  private readonly bucketMs: number;
-  private readonly index: BucketIndex;
+  readonly bucketMs: number;
+  readonly index: BucketIndex;
 
   constructor(
     private readonly tables: Tables,
@@ -48,7 +46,7 @@ export class SeriesRows<V extends string | Buffer> {
     private readonly layout: SeriesLayout,
   ) {
     this.bucketMs = layout.stepMs * STEPS_PER_BUCKET;
-    this.index = new BucketIndex(tables, `${table.name}/${layout.pipeline}`, this.bucketMs, layout.keepMs);
+    this.index = new BucketIndex(tables, `${table.name}/${layout.pipeline}`);
   }
 
   bucketOf(timeMs: number): number {
@@ -57,7 +55,7 @@ export class SeriesRows<V extends string | Buffer> {
 
   async put(entries: readonly SeriesEntry<V>[]): Promise<void> {
     if (entries.length === 0) return;
-    const { pipeline, keepMs } = this.layout;
+    const { pipeline } = this.layout;
     const rows = entries.map(({ series, timeMs, sequence, value }) => {
       const bucket = this.bucketOf(timeMs);
       return { pipeline, shard: shardOf(series), bucket, series, time_ms: timeMs, sequence, value };
@@ -66,11 +64,11 @@ export class SeriesRows<V extends string | Buffer> {
     await this.index.note(rows);
     await this.tables.write(
       this.table,
-      rows.map((row, i) => ({ row, version: entries[i].version, ttlSeconds: ttlSeconds(row.time_ms, keepMs) })),
+      rows.map((row, i) => ({ row, version: entries[i].version })),
     );
   }
 
-  /** The rows of a short span, both ends included, in order. It reads every bucket of the span. */
+  /** Yields the rows of a short span, both ends included, in order. It reads every bucket of the span. */
   async *between(series: string, fromMs: number, toMs: number): AsyncGenerator<SeriesEntry<V>[]> {
     for (let bucket = this.bucketOf(fromMs); bucket <= this.bucketOf(toMs); bucket++) {
       const slice = { where: this.where(series, bucket), from: fromMs, to: toMs, limit: this.layout.pageRows };
@@ -78,16 +76,18 @@ export class SeriesRows<V extends string | Buffer> {
     }
   }
 
-  /** The first row at this time. */
+  /** Returns the first row at this time. */
   async at(series: string, timeMs: number): Promise<V | null> {
+    if (timeMs < (await this.firstKeptMs())) return null;
     const where = { ...this.where(series, this.bucketOf(timeMs)), time_ms: timeMs };
     const { rows } = await this.tables.read(this.table, { where, limit: 1 });
     return rows.length === 0 ? null : (rows[0].value as V);
   }
 
-  /** The rows of a span of any length, a page at a time. */
+  /** Yields the rows of a span of any length, a page at a time. */
   async *scan(series: string, scan: SeriesScan): AsyncGenerator<SeriesEntry<V>[]> {
-    const { fromMs = -TIME_LIMIT_MS, toMs = TIME_LIMIT_MS, newestFirst = false, wanted = 1000 } = scan;
+    const { toMs = TIME_LIMIT_MS, newestFirst = false, wanted = 1000 } = scan;
+    const fromMs = Math.max(scan.fromMs ?? -Infinity, await this.firstKeptMs());
     if (fromMs > toMs) return;
     const range = { first: this.bucketOf(fromMs), last: this.bucketOf(toMs), newestFirst };
     const atOnce = Math.min(MAX_BUCKETS_AT_ONCE, Math.ceil(wanted / STEPS_PER_BUCKET));
@@ -99,6 +99,7 @@ export class SeriesRows<V extends string | Buffer> {
         });
         const firstPages = await Promise.all(slices.map((slice) => this.tables.read(this.table, slice)));
         for (const [at, { rows, next }] of firstPages.entries()) {
+          await shareThread();
           if (rows.length > 0) yield rows.map(entryOf<V>);
           if (next === null) continue;
           const rest = readPages(this.tables, this.table, { ...slices[at], page: next });
@@ -108,10 +109,14 @@ export class SeriesRows<V extends string | Buffer> {
     }
   }
 
-  /** Both sequence numbers are included. */
+  /** Deletes the rows at one time whose sequence numbers are in [from, to]. */
   async remove(series: string, timeMs: number, from: number, to: number): Promise<void> {
     const where = { ...this.where(series, this.bucketOf(timeMs)), time_ms: timeMs };
     await this.tables.remove(this.table, { where, from, to });
+  }
+
+  private async firstKeptMs(): Promise<number> {
+    return Math.max(-TIME_LIMIT_MS, ((await this.layout.expiredThroughMs?.()) ?? -Infinity) + 1);
   }
 
   private where(series: string, bucket: number): Row {
