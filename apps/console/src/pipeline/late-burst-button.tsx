@@ -61,7 +61,7 @@ function BurstForm({ burst: { readings, timeMs }, onClose }: { burst: LateBurst;
       {failure && <FailureNotice message={failure} />}
       <div className="row end">
         <button onClick={onClose}>Cancel</button>
-        <button className="primary" onClick={() => send().catch((error: Error) => setFailure(error.message))}>
+        <button className="primary" onClick={() => void send().catch((error: Error) => setFailure(error.message))}>
           Send them
         </button>
       </div>
