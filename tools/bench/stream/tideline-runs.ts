@@ -76,19 +76,11 @@ export async function runAllServices(input: Input): Promise<Usage & { cassandraC
   });
 }
 
-const startUps = new Map<string, Usage>();
-
-async function startUpOf(input: Input, services: string[], bin?: string): Promise<Usage> {
-  const key = [bin, ...services].join();
-  const usage =
-    startUps.get(key) ??
-    (await withTenant(
-      { topics: { events: input.emptyTopic } },
-      (tenant) => measure(tenant, services, (processes) => Promise.all(processes.map((process) => process.ready()))),
-      bin,
-    ));
-  startUps.set(key, usage);
-  return usage;
+/** Start-up is measured anew for each run, so that its error shows in the spread and does not shift every run alike. */
+function startUpOf(input: Input, services: string[], bin?: string): Promise<Usage> {
+  const untilReady = (processes: TidelineProcess[]): Promise<unknown> =>
+    Promise.all(processes.map((process) => process.ready()));
+  return withTenant({ topics: { events: input.emptyTopic } }, (tenant) => measure(tenant, services, untilReady), bin);
 }
 
 async function measure(
