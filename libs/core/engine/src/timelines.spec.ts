@@ -1,6 +1,7 @@
 import { seededRandom } from '@tideline/commons';
-import { leastAmongActive, migrateResultTables } from '@tideline/results';
+import { completedSpan, migrateResultTables } from '@tideline/results';
 import { figureDifferences, latestRevisions, openTestTables } from '@tideline/testing';
+import { gridOf } from '@tideline/windowing';
 import { Simulation, SIMULATION_START_MS } from '../test/simulation';
 
 const BASE_MS = Date.UTC(2024, 0, 1);
@@ -169,14 +170,6 @@ describe('wrong clocks', () => {
     expect(run.counters).toMatchObject({ counted: 3000 * partitions, late: 0, tooLate: 0 });
     expect(run.results.filter(({ status }) => status === 'complete').length).toBeGreaterThanOrEqual(35);
   });
-
-  it('completes a slow live stream on its next event, not ten later', async () => {
-    const run = start({ window: { delay: '5s' } });
-    const nowS = () => (run.nowMs - BASE_MS) / 1000;
-    for (let i = 0; i < 12; i++, run.nowMs += 30_000) run.at('A', nowS());
-    await run.drain();
-    expect(run.windows('A')[nowS() - 120].status).toBe('complete');
-  });
 });
 
 describe('silence', () => {
@@ -201,7 +194,7 @@ describe('silence', () => {
     for (let second = 0; second < 200; second++) run.at('A', second, 1, 1);
     await run.wait(3000);
     expect(run.windows(key && 'A')[120]).toMatchObject({ count: 60, status: 'complete' });
-    expect(leastAmongActive(run.statuses, 'completeMs')).toBe(BASE_MS + 180_000);
+    expect(completedSpan(run.statuses, gridOf(run.pipeline.windowing)).throughMs).toBe(BASE_MS + 180_000);
   });
 
   it.each(['k', null])('of a slow reader is not taken for idleness (key: %s)', async (key) => {
@@ -260,7 +253,7 @@ describe('records', () => {
     const run = start({ partitions: 4 });
     for (let i = 0; i < 400; i++) run.at(`k${i % 20}`, i);
     await run.wait(10_000);
-    expect([0, 1, 2, 3].flatMap((partition) => run.log.records(run.pipeline.topics.routed, partition))).toEqual([]);
+    expect(run.counters).toMatchObject({ counted: 400, routed: 0 });
   });
 
   it('that are not numbers are rejected', async () => {

@@ -9,6 +9,7 @@ export { Horizon } from './retention/horizon';
 export * from './retention/migrate-retention';
 export * from './retention/sweeper';
 export { migrateResultTables } from './schema';
+export * from './status/pipeline-time';
 export * from './status/status-store';
 export * from './status/task-status';
 export * from './versioned-json';

@@ -107,11 +107,11 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
       }
     });
 
-    it('have no default window before the first, and then the latest', async () => {
+    it('have no default window before the first, and then the first that will complete', async () => {
       const { result, publish, reader } = await open();
       expect(await reader.latestTop(1)).toBeNull();
       await publish([result('A', 1), result('A', 1, END_MS + 9000 * MINUTE_MS)], 1);
-      expect(await reader.latestTop(1)).toMatchObject({ endMs: END_MS + 9000 * MINUTE_MS });
+      expect(await reader.latestTop(1)).toMatchObject({ endMs: END_MS });
     });
 
     it('follow the latest complete window, and its corrections, with the same reader', async () => {

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { ErrorRecord } from '@tideline/pipelines';
-import { COUNTER_NAMES, leastAmongActive, zeroCounters } from '@tideline/results';
+import { COUNTER_NAMES, pipelineWatermarkMs, zeroCounters } from '@tideline/results';
 import { type List, PLATFORM, type Platform } from '@tideline/service';
 import { pageOf, takePage, type WholeListQuery } from '../../pages';
 import { PipelineDirectory } from '../pipeline-directory';
@@ -38,7 +38,7 @@ export class StatusService {
     const sumOf = (figure: 'stateBytes' | 'openSeries' | 'unshownSeries'): number =>
       tasks.reduce((sum, { progress }) => sum + (progress?.[figure] ?? 0), 0);
     const { processingMs, ...counters } = totals;
-    const watermarkMs = leastAmongActive(tasks, 'watermarkMs');
+    const watermarkMs = pipelineWatermarkMs(tasks);
     return {
       pipeline: name,
       ...counters,

@@ -1,5 +1,5 @@
 import type { RecordCursor, Task, Tick } from '@tideline/messaging';
-import { EventClock, newEvent, type OpenWindows, SharedWatermark, type WindowEvent } from '@tideline/windowing';
+import { IDLE_AFTER_MS, newEvent, type OpenWindows, TaskWatermark, type WindowEvent } from '@tideline/windowing';
 import { CHECKPOINT_KEY, encodeCheckpoint, readCheckpoint, requireSamePartitions } from '../checkpoint';
 import type { HandOverWriter } from '../hand-over';
 import { ownerOf } from '../result-sink';
@@ -12,7 +12,6 @@ import { readRouted, Router } from './router';
 import { SeenBatches } from './seen-batches';
 import { type AggregationCheckpoint, restoreWindows, timeOrNull } from './task-windows';
 
-const IDLE_AFTER_MS = 5000;
 const WARNING_INTERVAL_MS = 60_000;
 /** How many records pass between looks at whether a commit is due. */
 const RECORDS_PER_LOOK = 64;
@@ -24,12 +23,10 @@ export class AggregationTask implements Task {
   private readonly router: Router;
   private readonly windows: OpenWindows;
   private readonly handOver: HandOverWriter;
-  private readonly clock: EventClock;
-  private readonly shared: SharedWatermark;
+  private readonly time: TaskWatermark;
   private readonly seenBatches: SeenBatches;
   private readonly status: StatusReporter;
   private saved = '';
-  private recordAtMs: number;
   private eventAtMs: number;
   /** Long ago at first, so that a task shows its open windows as soon as it has caught up. */
   private refreshedAtMs = 0;
@@ -38,17 +35,21 @@ export class AggregationTask implements Task {
 
   constructor(private readonly context: TaskContext) {
     const { pipeline, restored, partition, counts } = context;
-    const nowMs = (this.recordAtMs = this.eventAtMs = context.now());
+    const nowMs = (this.eventAtMs = context.now());
     const checkpoint = (this.checkpoint = readCheckpoint<AggregationCheckpoint>(pipeline, restored, counts.tasks));
     requireSamePartitions(pipeline, checkpoint, counts.tasks);
     ({ windows: this.windows, handOver: this.handOver } = restoreWindows(context, checkpoint));
     this.seenBatches = new SeenBatches(context.state, nowMs);
     for (const [key, value] of restored) if (SeenBatches.owns(key)) this.seenBatches.restore(value);
-    this.reader = new EventReader(context, checkpoint.counters);
+    this.reader = new EventReader(context, checkpoint);
     this.router = new Router(context);
-    this.clock = new EventClock(pipeline.windowing, checkpoint.clock);
-    this.shared = new SharedWatermark(partition, counts.tasks, nowMs, checkpoint.shared);
-    if (!pipeline.keyed) this.shared.shareAlways();
+    const { windowing: spec, keyed } = pipeline;
+    this.time = new TaskWatermark(
+      { spec, keyed, partition, partitions: counts.tasks, restless: false },
+      nowMs,
+      checkpoint,
+    );
+    checkpoint.firstPartitions ??= counts.tasks;
     this.status = new StatusReporter(context, AGGREGATE, checkpoint);
     this.earlyHandOvers = checkpoint.counters.earlyHandOvers;
   }
@@ -62,9 +63,10 @@ export class AggregationTask implements Task {
     const { nowMs } = tick;
     const { topics, settings } = this.context.pipeline;
     const { windows } = this;
-    const caughtUp = tick.caughtUp(topics.events) && tick.caughtUp(topics.routed);
-    this.shared.update(nowMs, tick.caughtUp(topics.events) && nowMs - this.recordAtMs >= IDLE_AFTER_MS);
-    windows.raiseWatermark(this.shared.combineNow(this.clock.watermarkMs));
+    const [source, routed] = [tick.caughtUp(topics.events), tick.caughtUp(topics.routed)];
+    const caughtUp = source && routed;
+    this.time.tick(nowMs, { source, routed });
+    this.raiseWatermark();
     windows.work();
     const results = windows.size.unshownSeries * windows.grid.windowsPerEvent;
     const [sinceRefreshMs, sinceEventMs] = [nowMs - this.refreshedAtMs, nowMs - this.eventAtMs];
@@ -88,20 +90,18 @@ export class AggregationTask implements Task {
 
   /** The hot path: it makes no object, promise or string for an event. */
   private processEvents(records: RecordCursor, nowMs: number): void {
-    const { reader, clock } = this;
+    const { reader } = this;
+    const { source } = this.time;
     for (let done = 0; (done % RECORDS_PER_LOOK !== 0 || !this.mustCommit) && records.next(); done++) {
-      if (done === 0) {
-        this.recordAtMs = nowMs;
-        this.shared.update(nowMs, false);
-      }
+      if (done === 0) this.time.noteRecords(nowMs);
       if (records.batchId !== null && !this.seenBatches.admit(records.batchId, nowMs)) {
         records.skipRun();
         continue;
       }
       const event = reader.read(records, nowMs);
-      if (event === null) continue;
-      this.dispatch(event, nowMs);
-      if (clock.observe(event.timeMs, records.appendTimeMs)) this.raiseWatermark();
+      if (event !== null) this.dispatch(event, nowMs);
+      const { timeMs } = reader;
+      if (!Number.isNaN(timeMs) && source.observe(timeMs, records.appendTimeMs)) this.raiseWatermark();
     }
   }
 
@@ -110,11 +110,11 @@ export class AggregationTask implements Task {
     while (!this.mustCommit && records.next()) {
       const routed = readRouted(records.bytes.subarray(records.valueStart, records.valueEnd));
       if (routed.kind === 'report') {
-        this.shared.hear(routed.source, routed.report, nowMs);
+        this.time.hear(routed.source, routed.report, nowMs);
         this.raiseWatermark();
         continue;
       }
-      this.shared.noteRouted(nowMs);
+      this.time.noteRouted('in', nowMs);
       for (let row = 0; row < routed.rows.length; row++) {
         routed.rows.read(row, event);
         // Its owner is checked again, since the partitions may have grown while it was on its way.
@@ -136,7 +136,7 @@ export class AggregationTask implements Task {
     const owner = ownerOf(event.key, this.context.counts.tasks);
     if (owner !== this.context.partition) {
       this.checkpoint.counters.routed++;
-      this.shared.noteRouted(nowMs);
+      this.time.noteRouted('out', nowMs);
       this.router.send(owner, event);
     } else if (this.windows.add(event)) {
       this.eventAtMs = nowMs;
@@ -144,18 +144,17 @@ export class AggregationTask implements Task {
   }
 
   private raiseWatermark(): void {
-    this.windows.raiseWatermark(this.shared.combine(this.clock.watermarkMs));
+    this.windows.raiseWatermark(this.time.watermarkMs);
   }
 
   /** Puts everything that this commit must hold in the outbox and the state. */
   private save(nowMs: number, idle: boolean): void {
     const { checkpoint, windows } = this;
-    const report = this.shared.report(this.clock.watermarkMs, nowMs, (fromMs, toMs) => windows.wouldMove(fromMs, toMs));
+    const report = this.time.report(nowMs, (fromMs, toMs) => windows.wouldMove(fromMs, toMs));
     if (report === null) this.router.flush();
     else this.router.broadcast(report);
     checkpoint.frontiers = windows.save();
-    checkpoint.clock = this.clock.save();
-    checkpoint.shared = this.shared.save();
+    Object.assign(checkpoint, this.time.save());
     this.handOver.flush();
     this.seenBatches.save(nowMs);
     this.reader.settle(nowMs);
@@ -163,7 +162,10 @@ export class AggregationTask implements Task {
     const { bytes: stateBytes, series: openSeries, unshownSeries } = windows.size;
     const watermarkMs = timeOrNull(checkpoint.frontiers.watermarkMs);
     const completeMs = timeOrNull(checkpoint.frontiers.completeMs);
-    this.status.report(nowMs, { watermarkMs, completeMs, idle, stateBytes, openSeries, unshownSeries });
+    const { liveFromMs, latestEventMs } = this.time.source;
+    const times = { watermarkMs, completeMs, liveFromMs, latestEventMs: timeOrNull(latestEventMs) };
+    const { firstPartitions } = checkpoint;
+    this.status.report(nowMs, { ...times, firstPartitions, idle, stateBytes, openSeries, unshownSeries });
     const record = encodeCheckpoint(checkpoint);
     if (record.toString() !== this.saved) this.context.state.put(CHECKPOINT_KEY, record);
     this.saved = record.toString();

@@ -9,6 +9,7 @@ import { expiredHistory, historyStartMs, type HistoryState, nextHistory } from '
 
 /** Turns records into events, and accounts for those that do not become one. */
 export class EventReader {
+  private readonly counters: Counters;
   private readonly decoder: EventDecoder;
   private readonly rejections: RejectionWriter;
   private readonly rows: RecordSink | null;
@@ -21,9 +22,9 @@ export class EventReader {
 
   constructor(
     context: TaskContext,
-    private readonly counters: Counters,
-    checkpoint: { history?: HistoryState } = {},
+    checkpoint: { counters: Counters; history?: HistoryState },
   ) {
+    this.counters = checkpoint.counters;
     const { pipeline, outbox, partition, counts } = context;
     const errors = outbox.to(tenantTopics(pipeline.tenant).errors, partition % counts.errors);
     this.decoder = pipeline.createDecoder();
@@ -62,6 +63,11 @@ export class EventReader {
     else counters.deserializationErrors++;
     this.rejections.write(decoder, bytes, valueStart, valueEnd, records.offset, nowMs);
     return null;
+  }
+
+  /** The time of the last record, also if it was filtered out or rejected for another field. NaN if it had none. */
+  get timeMs(): number {
+    return this.decoder.event.timeMs;
   }
 
   /** Counts the records read so far as completed now. */

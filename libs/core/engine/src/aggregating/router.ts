@@ -8,6 +8,7 @@ import {
   type WindowEvent,
 } from '@tideline/windowing';
 import type { TaskContext } from '../task-context';
+import { readReport, writeReport } from './report-format';
 
 const EVENTS = 1;
 const REPORT = 2;
@@ -21,8 +22,7 @@ export function readRouted(record: Buffer): Routed {
   if (tag === EVENTS) return { kind: 'events', rows: RowBatch.decode(reader) };
   if (tag !== REPORT) throw new FormatError(`a routed record is of kind ${tag}, which this version does not know`);
   const source = reader.u32();
-  const report = { watermarkMs: reader.f64(), idle: reader.u8() === 1, routed: reader.u8() === 1 };
-  return { kind: 'report', source, report };
+  return { kind: 'report', source, report: readReport(reader) };
 }
 
 /**
@@ -42,10 +42,10 @@ export class Router {
   }
 
   /** Tells every other task, after the events that the report covers. */
-  broadcast({ watermarkMs, idle, routed }: SourceReport): void {
+  broadcast(report: SourceReport): void {
     this.flush();
     const { partition, counts } = this.context;
-    const record = this.writer.u8(REPORT).u32(partition).f64(watermarkMs).u8(Number(idle)).u8(Number(routed)).take();
+    const record = writeReport(this.writer.u8(REPORT).u32(partition), report).take();
     for (let other = 0; other < counts.tasks; other++) if (other !== partition) this.put(other, record);
   }
 

@@ -1,14 +1,16 @@
-import { BEFORE_TIME_MS, type ClockState, type Frontiers, OpenWindows, PaneJournal } from '@tideline/windowing';
-import type { SharedWatermarkState } from '@tideline/windowing';
+import { BEFORE_TIME_MS, type Frontiers, OpenWindows, PaneJournal } from '@tideline/windowing';
+import type { TaskWatermarkState } from '@tideline/windowing';
 import type { Checkpoint } from '../checkpoint';
 import { HandOverWriter } from '../hand-over';
 import { ResultSink } from '../result-sink';
 import type { TaskContext } from '../task-context';
+import type { HistoryState } from './kept-history';
 
-export interface AggregationCheckpoint extends Checkpoint {
+export interface AggregationCheckpoint extends Checkpoint, TaskWatermarkState {
   frontiers?: Frontiers;
-  clock?: ClockState;
-  shared?: SharedWatermarkState;
+  /** The number of partitions when this task first ran. `rescale` leaves it as it is. */
+  firstPartitions?: number;
+  history?: HistoryState;
 }
 
 export interface TaskWindows {

@@ -1,13 +1,14 @@
 import { mapConcurrently } from '@tideline/commons';
 import type { Pipeline } from '@tideline/pipelines';
 import type { Tables } from '@tideline/storage';
-import type { WindowResult } from '@tideline/windowing';
+import { gridOf, type WindowGrid, type WindowResult } from '@tideline/windowing';
 import { LRUCache } from 'lru-cache';
 import { Catalog } from '../catalog';
 import { Horizon } from '../retention/horizon';
 import { RANKINGS } from '../schema';
-import { SeriesRows } from '../series/series-rows';
+import { SeriesRows, type SeriesScan } from '../series/series-rows';
 import { seriesName } from '../series/shards';
+import { completedSpan } from '../status/pipeline-time';
 import { StatusStore } from '../status/status-store';
 import { WindowStore } from '../window-store';
 import { compareRanks, type Leader, MAX_TOP, type Rank, Ranking } from './ranking';
@@ -26,6 +27,7 @@ export function rankingRows(tables: Tables, pipeline: Pipeline): SeriesRows<Buff
 /** Finds the top N by merging the partitions' rankings. It reads no more for a million keys than for ten thousand. */
 export class RankingReader {
   private readonly rows: SeriesRows<Buffer>;
+  private readonly grid: WindowGrid;
   private readonly windows: WindowStore;
   private readonly statuses: StatusStore;
   private readonly results = new LRUCache<string, WindowResult>({ max: 2 * MAX_TOP });
@@ -37,36 +39,36 @@ export class RankingReader {
     private readonly pipeline: Pipeline,
   ) {
     this.rows = rankingRows(tables, pipeline);
+    this.grid = gridOf(pipeline.windowing);
     this.windows = new WindowStore(tables, pipeline);
     this.statuses = new StatusStore(tables, pipeline.name);
   }
 
-  /** Ranks the latest window that is complete everywhere, or else the latest of all. Returns null if there is none. */
+  /**
+   * The leaders of the latest window that every task has completed and that has results. Until there is one, it takes
+   * the first window that will be, so the choice never goes back. Returns null when there is no window.
+   */
   async latestTop(n: number): Promise<{ endMs: number; leaders: WindowResult[] } | null> {
     // That window is seldom another than last time, so its rankings are read while the statuses say which it is.
     const lastMs = this.completeMs;
-    const [completeMs, last] = await Promise.all([this.statuses.completeEverywhereMs(), this.rankingsAt(lastMs)]);
-    this.completeMs = completeMs;
+    const [statuses, last] = await Promise.all([this.statuses.all('settled'), this.rankingsAt(lastMs)]);
+    const { afterMs, throughMs } = completedSpan(statuses, this.grid);
+    const completeMs = (this.completeMs = throughMs !== undefined && throughMs > afterMs ? throughMs : null);
     const stored = completeMs === lastMs ? last : await this.rankingsAt(completeMs);
     if (completeMs !== null && stored.length > 0) {
       return { endMs: completeMs, leaders: await this.merge(stored, completeMs, n) };
     }
-    const endMs = (completeMs === null ? null : await this.latestEnd(completeMs)) ?? (await this.latestEnd());
+    const fromMs = afterMs === -Infinity ? undefined : afterMs + 1;
+    const endMs =
+      (completeMs === null ? null : await this.firstEnd({ fromMs, toMs: completeMs, newestFirst: true })) ??
+      (await this.firstEnd({ fromMs })) ??
+      // Every live event may have been filtered out, which leaves the history from before them.
+      (fromMs === undefined ? null : await this.firstEnd({ toMs: afterMs, newestFirst: true }));
     return endMs === null ? null : { endMs, leaders: await this.top(endMs, n) };
   }
 
   async top(endMs: number, n: number): Promise<WindowResult[]> {
     return this.merge(await this.rankingsAt(endMs), endMs, n);
-  }
-
-  /** Returns the end of the latest window that has a ranking and ends at or before `toMs`, or null. */
-  async latestEnd(toMs?: number): Promise<number | null> {
-    const ends = await mapConcurrently(await this.parts(), READS_AT_ONCE, async (part) => {
-      for await (const [latest] of this.rows.scan(part, { toMs, newestFirst: true, wanted: 1 })) return latest.timeMs;
-      return -Infinity;
-    });
-    const latestMs = Math.max(...ends);
-    return latestMs === -Infinity ? null : latestMs;
   }
 
   private async rankingsAt(endMs: number | null): Promise<Buffer[]> {
@@ -90,6 +92,15 @@ export class RankingReader {
     const result = await this.windows.get(series, endMs);
     if (result !== null) this.results.set(place, result);
     return result;
+  }
+
+  /** The end of the first window that the scan finds a ranking for, on any partition. */
+  private async firstEnd(scan: SeriesScan): Promise<number | null> {
+    const ends = await mapConcurrently(await this.parts(), READS_AT_ONCE, async (part) => {
+      for await (const [first] of this.rows.scan(part, { ...scan, wanted: 1 })) return [first.timeMs];
+      return [];
+    });
+    return ends.flat().length === 0 ? null : (scan.newestFirst ? Math.max : Math.min)(...ends.flat());
   }
 
   private rankOf(result: WindowResult): Rank {

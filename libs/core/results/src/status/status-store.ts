@@ -30,18 +30,4 @@ export class StatusStore {
     const { rows } = await this.tables.read(DOCUMENTS, { where: { pipeline: this.pipeline, kind } });
     return rows.map((row) => parseStatus(row.document as string));
   }
-
-  /** The end of the last window that every task has completed, and whose results are stored. */
-  async completeEverywhereMs(): Promise<number | null> {
-    return leastAmongActive(await this.all('settled'), 'completeMs');
-  }
-}
-
-/** A task that is idle, or has no series, holds nothing back. When all are such, the furthest counts. */
-export function leastAmongActive(statuses: readonly TaskStatus[], time: 'completeMs' | 'watermarkMs'): number | null {
-  const tasks = statuses.flatMap(({ progress }) => progress ?? []);
-  const active = tasks.filter(({ idle, openSeries }) => !idle && openSeries > 0);
-  const times = (active.length > 0 ? active : tasks).map((task) => task[time] ?? -Infinity);
-  const timeMs = active.length > 0 ? Math.min(...times) : Math.max(...times);
-  return Number.isFinite(timeMs) ? timeMs : null;
 }

@@ -45,6 +45,12 @@ export interface TaskProgress {
   watermarkMs: number | null;
   /** Windows that end by this have been published as complete. */
   completeMs: number | null;
+  /** In a pipeline that has been live: a time shortly before this partition's first live event. */
+  liveFromMs?: number | null;
+  /** No event with a right clock on this partition has had a later time. */
+  latestEventMs?: number | null;
+  /** How many tasks the pipeline had when this one first ran. */
+  firstPartitions?: number;
   /** No lag, and no events for five seconds. */
   idle: boolean;
   stateBytes: number;
