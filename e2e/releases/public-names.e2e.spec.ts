@@ -1,8 +1,8 @@
-import { describeIf } from '@tideline/testing';
 import { valuesSchema } from '../../tools/deploy/generate/values-schema';
 import { references } from '../../tools/docs/references';
 import { flagsIn, routesIn, settingsIn, topicsIn } from '../../tools/releases/public-names';
-import { hasRelease, RELEASE, RELEASE_NEED, releasedFile } from '../../tools/releases/release';
+import { RELEASE, releasedFile } from '../../tools/releases/release';
+import { describeWithRelease } from './describe-with-release';
 
 const VALUES = 'deploy/helm/tideline/values.schema.json';
 
@@ -22,7 +22,7 @@ const KINDS = [
   ['chart values', VALUES, settingsIn, '$.image.pullPolicy', 'pullPolicy'],
 ] as const;
 
-describeIf(hasRelease(), RELEASE_NEED)(`of release ${RELEASE.version}, the present code keeps`, () => {
+describeWithRelease(`the public names of release ${RELEASE.version}`, () => {
   // These come from the code, so a reference that nobody has regenerated cannot hide a loss.
   const present: Record<string, string> = {};
   beforeAll(async () => {
@@ -30,7 +30,7 @@ describeIf(hasRelease(), RELEASE_NEED)(`of release ${RELEASE.version}, the prese
     present[VALUES] = JSON.stringify(valuesSchema());
   });
 
-  it.each(KINDS)('all %s', (_kind, path, namesIn, example, textOfExample) => {
+  it.each(KINDS)('are all kept: %s', (_kind, path, namesIn, example, textOfExample) => {
     const released = [...new Set(namesIn(releasedFile(path)))];
     const lostIn = (text: string) => {
       const kept = new Set(namesIn(text));

@@ -2,7 +2,7 @@ import { pipelineTopics, silentLogger } from '@tideline/commons';
 import { createLog } from '@tideline/service/log';
 import {
   cpuEvent,
-  describeIf,
+  describeWithServers,
   eventually,
   hasServers,
   revisionFaults,
@@ -11,7 +11,7 @@ import {
   type TestTenant,
   tidelineBin,
 } from '@tideline/testing';
-import { hasRelease, RELEASE, RELEASE_NEED, releasedCommand } from '../../tools/releases/release';
+import { RELEASE, releasedCommand } from '../../tools/releases/release';
 import {
   BASE_MS,
   BROKEN,
@@ -30,6 +30,7 @@ import {
   untilReceived,
 } from '../../tools/stored-formats/scenario';
 import { batchDifferences, itemsAt, rowsAt } from './batch-differences';
+import { describeWithRelease } from './describe-with-release';
 import { AFTERWARDS, REPEATS } from './later-rounds';
 
 const AGGREGATING = ['aggregator', 'taxi-analytics'];
@@ -55,7 +56,7 @@ const STILL_OVERLOADED: Round = {
 };
 const BEFORE = [ON_TIME, TOO_LATE, UNDER_WAY, IN_FLIGHT, UNREAD];
 
-const describeUpgrade = describeIf(hasServers && hasRelease(), hasServers ? RELEASE_NEED : 'Kafka and Cassandra');
+const describeUpgrade = hasServers ? describeWithRelease : describeWithServers;
 
 describeUpgrade(`on Kafka and Cassandra, after release ${RELEASE.version} was killed, the present code`, () => {
   let tenant: TestTenant;
