@@ -1,12 +1,6 @@
 import type { Command } from 'commander';
-import type { FileOptions } from '@tideline/files';
+import type { InitFlags } from '../init/init';
 import { addSpellingOptions } from '../options/file-options';
-
-export interface InitFlags extends Pick<FileOptions, 'dateOrder' | 'decimal' | 'encoding'> {
-  output: string;
-  name?: string;
-  force?: boolean;
-}
 
 export function addInitCommand(program: Command): void {
   const command = program

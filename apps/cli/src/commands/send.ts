@@ -1,14 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { BUILT_IN_NAMES } from '../extensions';
 import { configOption, DEFAULT_PORTS } from '../options/common-options';
-import { addFileOptions, type FileFlags } from '../options/file-options';
-
-export interface SendFlags extends FileFlags {
-  config?: string;
-  url?: string;
-  speed?: number;
-  maxWait: string;
-}
+import { addFileOptions } from '../options/file-options';
+import type { SendFlags } from '../send/send';
 
 function speedArgument(text: string): number {
   if (Number(text) > 0) return Number(text);

@@ -6,13 +6,19 @@ import {
   compileDraft,
   type Draft,
   exampleDraft,
+  type FileOptions,
   fileSource,
   inferDraft,
   renderConfig,
   type Source,
 } from '@tideline/files';
-import type { InitFlags } from '../commands/init';
 import { BUILT_IN_NAMES, EXTENSIONS } from '../extensions';
+
+export interface InitFlags extends Pick<FileOptions, 'dateOrder' | 'decimal' | 'encoding'> {
+  output: string;
+  name?: string;
+  force?: boolean;
+}
 
 const SCHEMA_FILE = 'tideline.schema.json';
 const RESERVED_NAMES = [...BUILT_IN_NAMES, 'errors', 'alerts'];

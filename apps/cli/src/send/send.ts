@@ -2,11 +2,18 @@ import { parseDurationMs } from '@tideline/commons';
 import { type EventSink, httpSink, logSink, pump } from '@tideline/event-generator';
 import type { Pipeline } from '@tideline/pipelines';
 import { z } from 'zod';
-import type { SendFlags } from '../commands/send';
 import { DEFAULT_PORTS } from '../options/common-options';
+import type { FileFlags } from '../options/file-options';
 import { InputFiles, requireGoodRow } from '../reading/input-files';
 import { loadTenant, namedPipeline, withPlatform } from '../tenant';
 import { type FileEvent, fileEvents } from './file-events';
+
+export interface SendFlags extends FileFlags {
+  config?: string;
+  url?: string;
+  speed?: number;
+  maxWait: string;
+}
 
 const listedError = z.object({ index: z.int(), reason: z.string() });
 

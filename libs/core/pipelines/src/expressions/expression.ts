@@ -1,8 +1,11 @@
 import { type ASTNode, Environment, parse, type ParseResult } from '@marcbachmann/cel-js';
 import { InputError, messageOf } from '@tideline/commons';
 import type { FieldValues, Slot } from '../fields/field-values';
+import { MatchLimitError, PatternMatcher } from './patterns/pattern-matcher';
 
 const TIMESTAMP = 'google.protobuf.Timestamp';
+/** The library's own `matches` can backtrack for ever and cannot be replaced, so calls of it are renamed to this. */
+const BOUNDED_MATCHES = 'boundedMatches';
 const CEL_TYPES: Record<Slot['type'], string> = {
   string: 'string',
   number: 'double',
@@ -24,14 +27,14 @@ export class Expression {
   readonly inputs: readonly Slot[];
   private readonly program: ParseResult;
   private readonly context = new Map<string, unknown>();
+  private readonly patterns = new PatternMatcher();
 
   /** Throws an `InputError` that says what is wrong with `source`. */
   constructor(source: string, slots: ReadonlyMap<string, Slot>) {
     this.inputs = namesIn(source).flatMap((name) => slots.get(name) ?? []);
     try {
       const text = withLooseLiterals(source);
-      const parseWith = (typeOf: (slot: Slot) => string): ParseResult => {
-        const environment = numericEnvironment();
+      const parseWith = (typeOf: (slot: Slot) => string, environment = numericEnvironment()): ParseResult => {
         for (const slot of this.inputs) environment.registerVariable(slot.name, typeOf(slot));
         return environment.parse(text);
       };
@@ -39,7 +42,14 @@ export class Expression {
       const { error, type = 'dyn' } = parseWith((slot) => CEL_TYPES[slot.type]).check();
       if (error) throw error;
       this.type = type;
-      this.program = parseWith((slot) => (slot.nullable ? 'dyn' : CEL_TYPES[slot.type]));
+      const bounded = numericEnvironment().registerFunction(
+        `string.${BOUNDED_MATCHES}(string): bool`,
+        (subject: string, pattern: string) => this.patterns.matches(subject, pattern),
+      );
+      this.program = parseWith((slot) => (slot.nullable ? 'dyn' : CEL_TYPES[slot.type]), bounded);
+      for (const node of nodesOf(this.program.ast)) {
+        if (node.op === 'rcall' && node.args[0] === 'matches') node.args[0] = BOUNDED_MATCHES;
+      }
     } catch (error) {
       throw new InputError(summaryOf(error), { cause: error });
     }
@@ -54,10 +64,11 @@ export class Expression {
       metNull ||= value === null;
       this.context.set(slot.name, value);
     }
+    this.patterns.reset();
     try {
       return this.program(this.context);
     } catch (error) {
-      return metNull ? null : new ExpressionFailure(summaryOf(error));
+      return metNull && !(error instanceof MatchLimitError) ? null : new ExpressionFailure(summaryOf(error));
     }
   }
 }

@@ -8,7 +8,7 @@ export class EstimateController {
   constructor(@Inject(EstimateService) private readonly service: EstimateService) {}
 
   @Get('v1/pipelines/taxi/estimate')
-  @Answers("The driving time and fare to expect, from the latest window's medians", estimateSchema)
+  @Answers('The driving time and fare to expect, from the medians of the last full window', estimateSchema)
   estimate(@ValidQuery(estimateQuery) query: z.output<typeof estimateQuery>): Promise<Estimate> {
     return this.service.estimate(query);
   }

@@ -5,9 +5,7 @@ import { WindowStore } from '@tideline/results';
 import { keyParameter, PLATFORM, type Platform, seriesKey } from '@tideline/service';
 import type { WindowResult } from '@tideline/windowing';
 import { z } from 'zod';
-
-/** A window of nothing but zero distances has no ratios, and is passed over. */
-const MAX_WINDOWS_BACK = 100;
+import { recentWindow } from './recent-window';
 
 export const estimateQuery = z.object({
   distanceKm: z.coerce.number('expected a number of kilometres').positive().max(10_000).describe("The trip's length."),
@@ -39,24 +37,21 @@ export class EstimateService {
     const pipeline = findPipeline(this.platform.pipelines, 'taxi');
     const windows = new WindowStore(this.platform.tables, pipeline);
     const key = seriesKey(pipeline, asked);
-    const scaled = (result: WindowResult, ratio: string): number | null =>
-      typeof result[ratio] === 'number' ? result[ratio] * distanceKm : null;
-    let looked = 0;
-    for await (const result of windows.scan(key, { newestFirst: true, wanted: 8 })) {
-      const drivingTime = scaled(result, 'median_driving_time_per_km');
-      if (drivingTime !== null) {
-        const { windowStart, windowEnd, status, count } = result;
-        const fare = scaled(result, 'median_fare_per_km');
-        const byMean = {
-          drivingTime: scaled(result, 'avg_driving_time_per_km') ?? undefined,
-          fare: scaled(result, 'avg_fare_per_km'),
-        };
-        return { key, distanceKm, drivingTime, fare, byMean, windowStart, windowEnd, status, count };
-      }
-      if (++looked === MAX_WINDOWS_BACK) break;
+    const { sizeMs } = pipeline.windowing;
+    // A window that starts in the future holds only trips with a wrong clock.
+    const newestFirst = windows.scan(key, { throughMs: Date.now() + sizeMs, newestFirst: true, wanted: 8 });
+    // A window of nothing but zero distances has no ratios.
+    const hasRatios = (result: WindowResult): boolean => typeof result.median_driving_time_per_km === 'number';
+    const result = await recentWindow(newestFirst, sizeMs, hasRatios);
+    if (!result) {
+      const whose = key === null ? '' : ` for key ${key}`;
+      throw new NotFoundError(`there is no recent window of trips with a distance${whose}`);
     }
-    throw new NotFoundError(
-      `there is no recent window of trips with a distance${key === null ? '' : ` for key ${key}`}`,
-    );
+    const scaled = (ratio: string): number | null =>
+      typeof result[ratio] === 'number' ? result[ratio] * distanceKm : null;
+    const { windowStart, windowEnd, status, count } = result;
+    const [drivingTime, fare] = [Number(scaled('median_driving_time_per_km')), scaled('median_fare_per_km')];
+    const byMean = { drivingTime: scaled('avg_driving_time_per_km') ?? undefined, fare: scaled('avg_fare_per_km') };
+    return { key, distanceKm, drivingTime, fare, byMean, windowStart, windowEnd, status, count };
   }
 }
