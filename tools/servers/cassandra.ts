@@ -1,4 +1,4 @@
-import { mkdir, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { type Cluster, type ClusterOptions, type Credentials, emptyDirectory, startCluster } from './cluster';
@@ -20,6 +20,8 @@ export interface CassandraOptions extends ClusterOptions {
   durable?: boolean;
   /** Switches on passwords and roles. */
   passwords?: boolean;
+  /** A jar with trigger classes, which every node loads. */
+  triggerJar?: string;
   /** Further entries of cassandra.yaml. */
   settings?: Record<string, unknown>;
 }
@@ -124,6 +126,7 @@ export async function startCassandra(options: CassandraOptions = {}): Promise<Ca
       ...settingsOf(options),
     };
     await mkdir(join(home, 'triggers'), { recursive: true });
+if (options.triggerJar) await copyFile(options.triggerJar, join(home, 'triggers', 'triggers.jar'));
     await writeFile(join(home, 'cassandra.yaml'), stringify(settings));
     await writeFile(join(home, 'logback.xml'), LOGGING);
     return new ServerNode(home, {

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { retry, seededRandom } from '@tideline/commons';
-import { deviceSource, traffic, tripSource, type GeneratedEvent } from '@tideline/event-generator';
 import type { Log, LogRecord } from '@tideline/messaging';
+import { tripSource } from '@tideline/taxi/generator';
+import { deviceSource, type GeneratedEvent, traffic } from '@tideline/traffic';
 
 export const PIPELINES = ['cpu', 'taxi'] as const;
 export type PipelineName = (typeof PIPELINES)[number];

@@ -1,10 +1,10 @@
-import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { Inject, Injectable } from '@nestjs/common';
-import { InputError, messageOf } from '@tideline/commons';
+import { InputError, messageOf, nextTurn } from '@tideline/commons';
 import { type EventBatch, type FileOptions, readEvents, type Source, TooLargeError } from '@tideline/files';
 import type { LogRecord } from '@tideline/messaging';
 import { type EventDecoder, findPipeline, type Pipeline, type Verdict } from '@tideline/pipelines';
 import { HttpProblem, PLATFORM, type Platform, type RequestBody } from '@tideline/service';
+import { FirstPartitions } from './first-partitions';
 import {
   EVENT_OVERHEAD_BYTES,
   MAX_BYTES_IN_FLIGHT,
@@ -12,7 +12,7 @@ import {
   MAX_LISTED_ERRORS,
   MAX_REQUEST_BYTES,
 } from './limits';
-import { type MemoryClaim, MemoryBudget } from './memory-budget';
+import { type MemoryClaim, BodyBudget } from './body-budget';
 import type { Receipt } from './receipt';
 import { charsetOf, idempotencyKeyOf, receiveBody } from './request';
 
@@ -27,11 +27,13 @@ interface Checked {
  */
 @Injectable()
 export class EventIntake {
-  private readonly budget = new MemoryBudget(MAX_BYTES_IN_FLIGHT, MAX_REQUEST_BYTES);
+  private readonly budget = new BodyBudget(MAX_BYTES_IN_FLIGHT, MAX_REQUEST_BYTES);
   /** Requests share a decoder, and never wait between giving it a record and reading its verdict. */
   private readonly decoders = new Map<string, EventDecoder>();
+  private readonly firstPartitions: FirstPartitions;
 
   constructor(@Inject(PLATFORM) private readonly platform: Platform) {
+    this.firstPartitions = new FirstPartitions(platform);
     for (const [name, pipeline] of platform.pipelines) this.decoders.set(name, pipeline.createDecoder());
   }
 
@@ -41,11 +43,16 @@ export class EventIntake {
     const encoding = options.encoding ?? charsetOf(body);
     return this.budget.lend(async (claim) => {
       const source = await receiveBody(body, claim);
+      const partitions = idempotencyKey === undefined ? undefined : await this.firstPartitions.of(name);
       const { records, receipt } = await check(source, pipeline, decoder, { ...options, encoding }, claim);
       if (source.format === 'json') refuseIfNotJson(records, receipt);
       if (records.length === 0) return receipt;
+      // Of an event's copies the first wins. Without a key, only one partition can keep them in the order of sending.
+      if (!pipeline.keyed && pipeline.windowing.dedupes) for (const record of records) record.partition = 0;
       // Not awaited: records that outlive the wait for the log move to the old heap, which costs more to collect.
-      return this.platform.log.append(pipeline.topics.events, records, { idempotencyKey }).then(() => receipt);
+      return this.platform.log
+        .append(pipeline.topics.events, records, { idempotencyKey, partitions })
+        .then(() => receipt);
     });
   }
 }
@@ -67,7 +74,7 @@ async function check(
   });
   try {
     for await (const batch of batches) {
-      if (checked.records.length > 0) await yieldToOthers();
+      if (checked.records.length > 0) await nextTurn();
       claim(checkBatch(batch, decoder, arrivalMs, checked));
     }
   } catch (error) {

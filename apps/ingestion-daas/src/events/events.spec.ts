@@ -8,7 +8,7 @@ import { loadApi, type Platform } from '@tideline/service';
 import { embeddedLog, openLog, readTopic, temporaryFolders } from '@tideline/testing';
 import { eventsFeature } from './index';
 import { MAX_BODY_BYTES } from './limits';
-import { MemoryBudget } from './memory-budget';
+import { BodyBudget } from './body-budget';
 
 const TOPIC = 'demo.cpu';
 const HEADER = 'deviceId,timestamp,cpuUsage\n';
@@ -23,8 +23,9 @@ describe('POST /v1/pipelines/{name}/events', () => {
   beforeEach(async () => {
     log = openLog(embeddedLog, folder());
     await log.ensureTopics([{ name: TOPIC, partitions: 4, kind: 'stream' }]);
+    const tables: Partial<Platform['tables']> = { read: async () => ({ rows: [], next: null }) };
     const config = parseConfig({});
-    const platform = { config, env: {}, logger: silentLogger, pipelines: compilePipelines(config), log };
+    const platform = { config, env: {}, logger: silentLogger, pipelines: compilePipelines(config), log, tables };
     app = await loadApi({ ...eventsFeature, api: 'ingestion' }, platform as Platform);
     await app.listen(0, '127.0.0.1');
     url = await app.getUrl();
@@ -123,7 +124,7 @@ describe('POST /v1/pipelines/{name}/events', () => {
 });
 
 it('refuses what does not fit in memory, until other requests have ended', async () => {
-  const budget = new MemoryBudget(150, 100);
+  const budget = new BodyBudget(150, 100);
   const take = (bytes: number, until?: Promise<void>) => budget.lend(async (claim) => [claim(bytes), await until]);
   let end = () => {};
   const slow = take(100, new Promise((resolve) => (end = resolve)));

@@ -3,7 +3,7 @@ import { assignmentsOf, bufferSource, DATE_ORDERS, DECIMAL_MARKS, type FileForma
 import { HttpProblem, type RequestBody } from '@tideline/service';
 import { z } from 'zod';
 import { MAX_BODY_BYTES, MAX_IDEMPOTENCY_KEY_LENGTH } from './limits';
-import type { MemoryClaim } from './memory-budget';
+import type { MemoryClaim } from './body-budget';
 
 const assignment = z.string().regex(/^[^=]+=/, 'expected FIELD=...');
 const assignments = z.union([assignment, z.array(assignment)]).transform((given) => assignmentsOf([given].flat()));

@@ -31,7 +31,21 @@
 {{- end }}
 {{- end }}
 
-{{/* (root, kafkaUser): the two back ends. */}}
+{{/*
+(root, resources, env): lets V8's heap take three quarters of the pod, where Node would give it half. It is left out if
+the values set NODE_OPTIONS, or may do so through `envFrom`.
+*/}}
+{{- define "tideline.heapEnv" -}}
+{{- $limit := dig "limits" "memory" "" (.resources | default dict) | toString }}
+{{- $mebibytesPer := get (dict "Mi" 1.0 "Gi" 1024.0 "M" 0.95 "G" 953.0) (regexFind "[A-Za-z]+$" $limit) }}
+{{- $isSet := not (empty .root.Values.pods.envFrom) }}
+{{- range concat .root.Values.pods.env (.env | default list) }}{{ $isSet = or $isSet (eq .name "NODE_OPTIONS") }}{{ end }}
+{{- if and $mebibytesPer (not $isSet) }}
+- { name: NODE_OPTIONS, value: "--max-old-space-size={{ mulf (regexFind "^[0-9.]+" $limit) $mebibytesPer 0.75 | int }}" }
+{{- end }}
+{{- end }}
+
+{{/* (root, kafkaUser, resources, env): what the pods have that work on the two back ends. */}}
 {{- define "tideline.backEndEnv" -}}
 {{- $kafka := .root.Values.kafka }}
 {{- $cassandra := .root.Values.cassandra }}
@@ -39,13 +53,20 @@
 {{- include "tideline.plainEnv" (dict
   "KAFKA_BROKERS" $kafka.brokers
   "KAFKA_REPLICATION_FACTOR" $kafka.replicationFactor
-  "KAFKA_SASL_MECHANISM" (and $kafkaSecret $kafka.sasl.mechanism)
+  "KAFKA_COMPRESSION" (and (ne $kafka.compression "none") $kafka.compression)
+  "KAFKA_CLIENT_ID" $kafka.clientId
+  "KAFKA_SASL_MECHANISM" (and (or $kafkaSecret (eq $kafka.sasl.mechanism "aws-msk-iam")) $kafka.sasl.mechanism)
+  "KAFKA_OAUTH_TOKEN_URL" $kafka.sasl.tokenUrl
+  "KAFKA_OAUTH_SCOPE" $kafka.sasl.scope
+  "KAFKA_OAUTH_EXTENSIONS" $kafka.sasl.extensions
+  "KAFKA_AWS_REGION" $kafka.sasl.region
   "CASSANDRA_CONTACT_POINTS" $cassandra.contactPoints
   "CASSANDRA_LOCAL_DATACENTER" $cassandra.localDataCenter
   "CASSANDRA_CONSISTENCY" $cassandra.consistency
   "CASSANDRA_REPLICATION" $cassandra.replication) }}
 {{- include "tideline.serverEnv" (dict "name" "kafka" "tls" $kafka.tls "secret" $kafkaSecret) }}
 {{- include "tideline.serverEnv" (dict "name" "cassandra" "tls" $cassandra.tls "secret" $cassandra.existingSecret) }}
+{{- include "tideline.heapEnv" . }}
 {{- end }}
 
 {{/* What every pod has. */}}

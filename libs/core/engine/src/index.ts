@@ -1,4 +1,6 @@
 export * from './aggregation-service';
+export { requireSameOrigin } from './layout/identity';
+export { startOverRemedy } from './layout/refusals';
 export { migratePipelines } from './layout/migrate-pipelines';
 export { openReconcilingTask } from './reconciling/reconciling-task';
 export * from './stages';

@@ -11,12 +11,21 @@ export interface CatalogEntry {
   resultPartitions: number;
   /** Stored positions are offsets in these, and would mean nothing in others. */
   topics: { events: string; results: string; tooLate: string };
+  /** The id of each topic that the stored data was built from, by its name. Release 0.1.0 stored none. */
+  topicIds?: Record<string, string>;
+  /** How many partitions the events had before any `rescale`. Requests with an idempotency key are spread over these. */
+  firstPartitions?: number;
 }
 
 const PLACE = { kind: 'catalog', name: 'definition' };
 
 export class Catalog {
   constructor(private readonly tables: Tables) {}
+
+  /** Creates the catalog's table alone, so that it can be read before any other is made. */
+  prepare(): Promise<void> {
+    return this.tables.ensure(DOCUMENTS);
+  }
 
   async get(pipeline: string): Promise<CatalogEntry | null> {
     const { rows } = await this.tables.read(DOCUMENTS, { where: { pipeline, ...PLACE } });

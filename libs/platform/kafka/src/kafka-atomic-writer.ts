@@ -1,10 +1,17 @@
 import type { Logger } from '@tideline/commons';
+import type { LogRecord } from '@tideline/messaging';
 import { checkRecord, placeOf, scopeOf, TaskOutbox, writeRecord } from '@tideline/messaging/backend';
-import type { AtomicWriter } from './atomic-writer';
 import { Cluster } from './client/cluster';
 import type { KafkaSettings } from './kafka-settings';
 import { partitionsOf } from './offsets';
 import { Transactions } from './transactions';
+
+/** Writes to several Kafka topics, all or nothing, outside any group. */
+export interface AtomicWriter {
+  /** Calls must not overlap. After one fails it may or may not have committed: open the writer anew, and look. */
+  commit(appends: readonly { topic: string; records: readonly LogRecord[] }[]): Promise<void>;
+  close(): void;
+}
 
 export async function openKafkaAtomicWriter(
   settings: KafkaSettings,

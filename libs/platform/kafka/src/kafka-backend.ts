@@ -5,6 +5,7 @@ import { GroupMember } from './group-member';
 import type { KafkaSettings } from './kafka-settings';
 import { fetchGroupOffsets, listOffsets } from './offsets';
 import { PartitionSource } from './partition-source';
+import { TopicChecks } from './topic-checks';
 import { TopicProducer } from './topic-producer';
 import { ensureTopics, growTopic } from './topics';
 import { Transactions } from './transactions';
@@ -16,14 +17,20 @@ export async function openKafkaBackend(settings: KafkaSettings, logger: Logger):
   const decompress = await loadDecompress();
   const life = scopeOf();
   const cluster = new Cluster(settings, logger, life.signal);
+  const checks = new TopicChecks(cluster);
   const producers = new Map<string, TopicProducer>();
 
   return {
-    ensureTopics: (topics) => ensureTopics(cluster, topics),
+    ensureTopics: (topics) => ensureTopics(cluster, checks, topics),
+    checkTopics: (topics) => checks.check(topics),
+    topicId: (topic) => cluster.persist(life.signal, () => cluster.topicId(topic, 0)),
+    batchLimit: (topic) => checks.batchLimit(topic),
+    isThrottled: () => cluster.quota.isTight,
     growTopic: (topic, partitions) => growTopic(cluster, topic, partitions),
     offsets: (topic, edge) => listOffsets(cluster, topic, edge),
     committed: (group, topic) => fetchGroupOffsets(cluster, group, topic),
-    openSource: (topic, partition, signal) => new PartitionSource(cluster, { topic, partition }, decompress, signal),
+    openSource: (topic, partition, signal, bookmark) =>
+      new PartitionSource(cluster, { topic, partition, bookmark }, decompress, signal),
     join: (group, partitionCounts, listener) => new GroupMember(cluster, group, partitionCounts, listener),
     close: async () => life.abort(),
 

@@ -1,4 +1,15 @@
-import { recordCountOf, sealBatch, TRANSACTIONAL_FLAG, type PartitionWrite } from '@tideline/messaging/backend';
+import { InputError, shareThread } from '@tideline/commons';
+import {
+  CommitRefusedError,
+  type Compress,
+  HEADER_BYTES,
+  loadCompress,
+  type PartitionWrite,
+  recordCountOf,
+  sealBatch,
+  splitBatch,
+  TRANSACTIONAL_FLAG,
+} from '@tideline/messaging/backend';
 import type { Cluster } from './client/cluster';
 import type { Connections } from './client/connections';
 import { isTransient, refusal } from './client/kafka-errors';
@@ -6,7 +17,12 @@ import { produceRaw } from './client/raw-produce';
 import { type Address, nameOf } from './kafka-settings';
 
 const DUPLICATE_SEQUENCE = 46;
+/** The codes of MESSAGE_TOO_LARGE and RECORD_LIST_TOO_LARGE. */
+const TOO_LARGE = [10, 18];
+const INVALID_RECORD = 87;
 const SEQUENCE_SPACE = 2 ** 31;
+/** A smaller batch gains too little from compression. */
+const MIN_COMPRESSED_BYTES = 512;
 
 export interface ProducerIdentity {
   transactionalId: string | null;
@@ -14,7 +30,17 @@ export interface ProducerIdentity {
   producerEpoch: number;
 }
 
+/** `deadlineMs` ends the retries. A wait for the quota that would last beyond `latestMs` is a failure. */
+export interface SendLimits {
+  deadlineMs?: number;
+  latestMs: number;
+}
+
 interface Queue extends PartitionWrite {
+  /** The batches that are not yet acknowledged. */
+  batches: Buffer[];
+  /** The bytes that are sent for the first of them, once it is sealed. */
+  sealed: Buffer | null;
   acknowledged: number;
   firstOffset: number;
 }
@@ -39,31 +65,46 @@ export class BatchProducer {
   ) {}
 
   /** Returns the first offset of each write, or -1 where the broker no longer knows it. */
-  async send(writes: readonly PartitionWrite[], deadlineMs?: number): Promise<number[]> {
-    const queues = writes.map((write) => this.seal(write));
-    const waiting = (): Queue[] => queues.filter(({ batches, acknowledged }) => acknowledged < batches.length);
+  async send(writes: readonly PartitionWrite[], { deadlineMs, latestMs }: SendLimits): Promise<number[]> {
+    const { cluster, connections } = this;
+    const { compression } = cluster.settings;
+    const compress = compression === 'none' ? null : await loadCompress(compression);
+    const queues = writes.map((write): Queue => ({
+      ...write,
+      batches: [...write.batches],
+      sealed: null,
+      acknowledged: 0,
+      firstOffset: -1,
+    }));
+    const waiting = (): Queue[] => queues.filter(({ batches }) => batches.length > 0);
     while (waiting().length > 0) {
-      await this.cluster.persist(this.connections.signal, () => this.sendRound(waiting()), deadlineMs);
+      if (connections.heldUntilMs > Math.max(latestMs, Date.now())) throw new CommitRefusedError(cluster.quota.advice);
+      await cluster.persist(connections.signal, () => this.sendRound(waiting(), compress), deadlineMs);
+      cluster.quota.note(connections.heldUntilMs);
     }
     return queues.map(({ firstOffset }) => firstOffset);
   }
 
-  private seal(write: PartitionWrite): Queue {
+  private seal({ topic, partition, batches }: Queue, compress: Compress | null): Buffer {
     const { transactionalId, producerId: id, producerEpoch: epoch } = this.identity;
-    const attributes = transactionalId === null ? 0 : TRANSACTIONAL_FLAG;
-    const place = `${write.topic}/${write.partition}`;
-    for (const batch of write.batches) {
-      const sequence = this.sequences.get(place) ?? 0;
-      sealBatch(batch, { attributes, timeMs: Date.now(), producer: { id, epoch, sequence } });
-      this.sequences.set(place, sequenceAfter(sequence, recordCountOf(batch)));
+    batches.splice(0, 1, ...splitBatch(batches[0], this.cluster.batchLimits.of(topic).splitBytes));
+    let [batch] = batches;
+    let attributes = transactionalId === null ? 0 : TRANSACTIONAL_FLAG;
+    const packed = batch.length < MIN_COMPRESSED_BYTES ? undefined : compress?.run(batch.subarray(HEADER_BYTES));
+    if (compress && packed && HEADER_BYTES + packed.length < batch.length) {
+      batch = Buffer.concat([batch.subarray(0, HEADER_BYTES), packed]);
+      attributes |= compress.codec;
     }
-    return { ...write, acknowledged: 0, firstOffset: -1 };
+    const sequence = this.sequences.get(`${topic}/${partition}`) ?? 0;
+    return sealBatch(batch, { attributes, timeMs: Date.now(), producer: { id, epoch, sequence } });
   }
 
   /** Sends each partition's next batch to its leader, and waits for every broker before it reports a failure. */
-  private async sendRound(queues: readonly Queue[]): Promise<void> {
+  private async sendRound(queues: readonly Queue[], compress: Compress | null): Promise<void> {
     const byLeader = new Map<string, { leader: Address; queues: Queue[] }>();
     for (const queue of queues) {
+      if (compress) await shareThread();
+      queue.sealed ??= this.seal(queue, compress);
       const leader = await this.cluster.leader(queue.topic, queue.partition);
       const group = byLeader.get(nameOf(leader)) ?? { leader, queues: [] };
       group.queues.push(queue);
@@ -78,21 +119,39 @@ export class BatchProducer {
 
   /** Returns an error for each batch that the broker refused. */
   private async sendTo(leader: Address, queues: readonly Queue[]): Promise<unknown[]> {
-    const batches = queues.map(({ topic, partition, batches, acknowledged }) => ({
-      topic,
-      partition,
-      batch: batches[acknowledged],
-    }));
+    const batches = queues.map(({ topic, partition, sealed }) => ({ topic, partition, batch: sealed as Buffer }));
     const answers = await this.connections.request(leader, 'a write', (broker) =>
       produceRaw(broker, this.identity.transactionalId, batches),
     );
     return queues.flatMap((queue, index) => {
       const { errorCode, baseOffset } = answers[index];
+      if (TOO_LARGE.includes(errorCode)) return this.cutSmaller(queue);
       if (errorCode !== 0 && errorCode !== DUPLICATE_SEQUENCE) {
-        return [refusal(errorCode, `Kafka at ${nameOf(leader)}, on a write to ${queue.topic}`)];
+        const hint =
+          errorCode === INVALID_RECORD ? ', which needs cleanup.policy=delete to take records without a key' : '';
+        return [refusal(errorCode, `Kafka at ${nameOf(leader)}, on a write to ${queue.topic}${hint}`)];
       }
+      const place = `${queue.topic}/${queue.partition}`;
+      this.sequences.set(place, sequenceAfter(this.sequences.get(place) ?? 0, recordCountOf(queue.batches[0])));
+      queue.batches.shift();
+      queue.sealed = null;
       if (queue.acknowledged++ === 0) queue.firstOffset = baseOffset;
       return [];
     });
+  }
+
+  /** A refused batch has used no sequence, so its pieces can go in its place. Returns an error if it cannot be cut. */
+  private cutSmaller(queue: Queue): Error[] {
+    const [batch] = queue.batches;
+    const pieces = splitBatch(batch, batch.length / 2);
+    this.cluster.batchLimits.refused(queue.topic, batch.length, pieces.length > 1);
+    queue.batches.splice(0, 1, ...pieces);
+    queue.sealed = null;
+    if (pieces.length > 1) return [];
+    return [
+      new InputError(
+        `The topic ${queue.topic} does not take a record of ${batch.length} bytes. Raise its max.message.bytes`,
+      ),
+    ];
   }
 }

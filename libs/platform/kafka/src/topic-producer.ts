@@ -1,3 +1,4 @@
+import { AccessError, InputError, UnavailableError } from '@tideline/commons';
 import type { PartitionWrite } from '@tideline/messaging/backend';
 import type { Cluster } from './client/cluster';
 import { Connections } from './client/connections';
@@ -21,7 +22,11 @@ export class TopicProducer {
     this.idle = null;
     const producer =
       idle && Date.now() - idle.sinceMs < RENEW_AFTER_IDLE_MS ? idle.producer : await this.create(deadlineMs);
-    await producer.send(writes, deadlineMs);
+    await producer.send(writes, { deadlineMs, latestMs: deadlineMs }).catch((error: unknown) => {
+      // The writes come from several callers. Most are not at fault, and must be told to try again.
+      const isRefused = error instanceof InputError && !(error instanceof AccessError);
+      throw isRefused ? new UnavailableError(error.message, { cause: error }) : error;
+    });
     this.idle = { producer, sinceMs: Date.now() };
   }
 

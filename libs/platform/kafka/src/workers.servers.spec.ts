@@ -126,7 +126,7 @@ describeWithServers('workers on Kafka', () => {
 
   it.each([
     ['stateTopic', 'has lost the state'],
-    ['input', 'ends at offset 0, but was read up to 2'],
+    ['input', 'was deleted and created again'],
   ] as const)('the stage stops when its %s was created anew', async (which, message) => {
     const f = await fixture();
     await f.send(2);

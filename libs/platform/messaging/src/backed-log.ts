@@ -6,6 +6,7 @@ import type { AppendOptions, Log, LogRecord, TailOptions, TopicSpec } from './lo
 import { tail } from './reading/tail';
 import { Ledger } from './runner/ledger';
 import { inputCountsOf } from './runner/partition-counts';
+import { withRemedy } from './runner/remedies';
 import { type RunnerOptions, StageRunner } from './runner/stage-runner';
 import type { Assignment, OpenTask, RunningStage, Stage } from './stage';
 import { inScope, scopeOf } from './waiting';
@@ -15,6 +16,8 @@ export interface LogOptions {
   /** Where the embedded database lies. Kafka has no use for it. */
   dataDir: string;
   logger: Logger;
+  /** The name under which this process appears to Kafka, unless `KAFKA_CLIENT_ID` is set. */
+  clientId?: string;
 }
 
 /** A log on the given back end, or else on the embedded one. The back end is opened when it is first used. */
@@ -52,6 +55,21 @@ class BackedLog implements Log {
 
   async partitionCount(topic: string): Promise<number | null> {
     return (await this.backend()).partitionCount(topic);
+  }
+
+  async topicId(topic: string): Promise<string | null> {
+    return (await this.backend()).topicId(topic);
+  }
+
+  async isEmpty(topic: string): Promise<boolean> {
+    const backend = await this.backend();
+    if ((await backend.partitionCount(topic)) === null) return true;
+    const starts = await backend.offsets(topic, 'start');
+    return (await backend.offsets(topic, 'end')).every((end, partition) => end === starts[partition]);
+  }
+
+  async hasOffsets(group: string, topic: string): Promise<boolean> {
+    return (await (await this.backend()).committed(group, topic)).some((offset) => offset !== null);
   }
 
   async members(group: string): Promise<number> {
@@ -111,6 +129,6 @@ class BackedLog implements Log {
     const partitionCounts = await inputCountsOf(backend, stage);
     return inScope(this.life.signal, async (signal) =>
       use(await Ledger.open({ backend, stage, partition, partitionCounts, signal })),
-    );
+    ).catch((error: unknown) => Promise.reject(withRemedy(error, stage)));
   }
 }

@@ -1,11 +1,19 @@
-import { UnavailableError } from '@tideline/commons';
+import { InputError, UnavailableError } from '@tideline/commons';
 import type { Batches } from './batches/batch-cursor';
+import type { BatchMark } from './batches/batch-mark';
 import type { TopicSpec } from './log';
 import type { Stage } from './stage';
 
 /** All that differs between Kafka and the embedded database. What a call opens lives until its signal is aborted. */
 export interface Backend {
   ensureTopics(topics: readonly TopicSpec[]): Promise<void>;
+  /** Refuses existing topics whose settings would lose data, and logs those that might. */
+  checkTopics(topics: readonly Omit<TopicSpec, 'partitions'>[]): Promise<void>;
+  topicId(topic: string): Promise<string | null>;
+  /** Returns the size of the largest batch that the topic is known to take. */
+  batchLimit(topic: string): Promise<number>;
+  /** Whether a quota has lately held writes back. Tasks then commit in smaller steps. */
+  isThrottled(): boolean;
   growTopic(topic: string, partitions: number): Promise<void>;
   /** The count may come from a cache that is up to `maxAgeMs` old. */
   partitionCount(topic: string, maxAgeMs?: number): Promise<number | null>;
@@ -15,11 +23,29 @@ export interface Backend {
   members(group: string): Promise<number>;
   /** Writes to one topic. Calls for the same topic never overlap. */
   append(topic: string, writes: readonly PartitionWrite[], deadlineMs: number): Promise<void>;
-  openSource(topic: string, partition: number, signal: AbortSignal): FetchSource;
+  /** Its fetches throw a `LogChangedError` unless the log continues what was read before, and what the bookmark marks. */
+  openSource(topic: string, partition: number, signal: AbortSignal, bookmark?: Bookmark): FetchSource;
   join(group: string, partitionCounts: ReadonlyMap<string, number>, listener: GroupListener): Membership;
   /** Fences every earlier writer of the stage's partition. Once it resolves, their transactions have ended. */
   fence(stage: Stage, partition: number, signal: AbortSignal): Promise<Committer>;
   close(): Promise<void>;
+}
+
+/** Identifies the log that an offset belongs to, which a topic's name alone does not. */
+export interface Bookmark {
+  topicId: string | null;
+  /** The last batch that was read. */
+  batch?: BatchMark;
+}
+
+/** A topic is not the one that was read before, or has lost records. The message names the cause, without a remedy. */
+export class LogChangedError extends InputError {}
+
+/** The server was there, but did not take a commit: the transaction had timed out, or its writer was fenced. */
+export class CommitRefusedError extends UnavailableError {}
+
+export function recreatedTopic(topic: string): LogChangedError {
+  return new LogChangedError(`The topic ${topic} was deleted and created again since it was last read`);
 }
 
 export interface GroupOffset {
@@ -45,8 +71,8 @@ export interface Fetched extends Batches {
 }
 
 export interface FetchSource {
-  /** Waits up to `waitMs` for records. */
-  fetch(offset: number, waitMs: number): Promise<Fetched>;
+  /** Waits up to `waitMs` for records. A batch is returned whole, even if it is larger than `maxBytes`. */
+  fetch(offset: number, waitMs: number, maxBytes?: number): Promise<Fetched>;
 }
 
 export interface GroupListener {

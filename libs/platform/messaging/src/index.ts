@@ -1,3 +1,4 @@
+export { partsOfRunId } from './appending/run-ids';
 export * from './backed-log';
 export { RecordBatchWriter } from './batches/batch-writer';
 export { cursorOver } from './batches/cursor-over';

@@ -7,6 +7,8 @@ export interface TopicSpec {
   /** A compacted topic keeps the last record of each key for ever; a stream keeps records for `retentionMs`. */
   kind: 'stream' | 'compacted';
   retentionMs?: number;
+  /** Marks a stream whose records exist nowhere else and have no key. An existing topic that is compacted is refused. */
+  lossless?: boolean;
 }
 
 export interface LogRecord {
@@ -21,25 +23,41 @@ export interface LogRecord {
 
 export interface AppendOptions {
   /**
-   * Marks each run of records with an id made from this key and the run's place and content, so that a task can tell
-   * a repeated append from a new one (`RecordCursor.batchId`).
+   * Marks each run of records with an id made from this key, the whole append's content and the run's place, so that a
+   * task can tell a repeated append from a new one (`RecordCursor.batchId`).
    */
   idempotencyKey?: string;
+  /** Places the records as if the topic had only this many partitions. A repeat then goes where the first append went. */
+  partitions?: number;
 }
 
 export interface TailOptions {
   from: 'start' | 'end';
   /** Whether to stop at the end that the topic had when the call was made. */
   untilEnd?: boolean;
+  /** Reads only this partition. */
+  partition?: number;
   signal?: AbortSignal;
 }
 
 /** A partitioned log with an atomic commit: Kafka, or the embedded database. Readers see committed records only. */
 export interface Log {
-  /** Creates the topics that are missing, and waits until they can be used. Leaves the others as they are. */
+  /**
+   * Creates the topics that are missing, and waits until they can be used. The others stay as they are: settings that
+   * would lose data are refused with an `InputError`, and those that might are logged.
+   */
   ensureTopics(topics: readonly TopicSpec[]): Promise<void>;
   /** Null when there is no such topic. */
   partitionCount(topic: string): Promise<number | null>;
+  /**
+   * Returns the topic's identity, which is different for a topic that is created again under the same name. It is safe
+   * in a file name. Returns null if there is no such topic, or if the server gives topics no ids (Kafka before 2.8).
+   */
+  topicId(topic: string): Promise<string | null>;
+  /** Whether the topic is missing or holds nothing, not even aborted records. */
+  isEmpty(topic: string): Promise<boolean>;
+  /** Whether the group has committed an offset for any partition of the topic. */
+  hasOffsets(group: string, topic: string): Promise<boolean>;
   /** Resolves once every record is durable. Throws `UnavailableError` when the log cannot be reached in time. */
   append(topic: string, records: readonly LogRecord[], options?: AppendOptions): Promise<void>;
   /** Reads every partition, outside any group. */

@@ -11,6 +11,8 @@ export interface Stage {
    */
   stateTopic?: string;
   commitIntervalMs: number;
+  /** Tells the operator what to do when the stage's topics are no longer those that it has worked on. */
+  remedy?: string;
 }
 
 /** A stage, and the `@OnAssignment(pattern)` handler that opens its tasks. */
@@ -41,6 +43,8 @@ export interface Assignment {
   state: StateWriter;
   /** Aborted when the task is dropped or the process stops: the end of any wait for a server. */
   signal: AbortSignal;
+  /** Says that a long call is still getting further, so that the task is not taken for stuck. */
+  reportProgress(): void;
 }
 
 export interface Tick {
@@ -56,7 +60,8 @@ export interface Tick {
 export interface Task {
   /**
    * Every record that the cursor has moved to counts as processed. If the task returns before the cursor's end, it
-   * is ticked and committed, and is then given the same cursor again.
+   * is ticked and committed, and is then given the same cursor again. The cursor also stops early by itself, between
+   * two record batches, when the call has lasted long.
    */
   process(topic: string, records: RecordCursor): void | Promise<void>;
   /**

@@ -7,8 +7,10 @@
 {{/* The hook: it alone may create topics, and it exists only while it runs. */}}
 {{- define "tideline.acls.migrate" -}}
 {{- range $name, $_ := include "tideline.topics" . | fromJson }}
-{{- include "tideline.acl" (dict "type" "topic" "name" $name "operations" (list "Create" "Describe")) }}
+{{- include "tideline.acl" (dict "type" "topic" "name" $name "operations" (list "Create" "Describe" "DescribeConfigs")) }}
 {{- end }}
+{{- /* The groups' offsets show whether a pipeline that the store does not know has run before. */}}
+{{- include "tideline.acl" (dict "type" "group" "name" (print (include "tideline.tenant" .) ".ingestion-daas.") "isPrefix" true "operations" (list "Describe")) }}
 {{- /* After a rescale it grows the state of a forwarding of events, and commits that group's positions again. */}}
 {{- range $name, $pipeline := include "tideline.pipelines" . | fromJson }}
 {{- with get $pipeline.topics "forward-events-state" }}
@@ -23,7 +25,7 @@
 
 {{/* The services and the batch jobs. They may add partitions only while a `rescale` job is declared. */}}
 {{- define "tideline.acls.services" -}}
-{{- $operations := list "Read" "Write" "Describe" }}
+{{- $operations := list "Read" "Write" "Describe" "DescribeConfigs" }}
 {{- range .Values.jobs }}
 {{- if eq (toString (first .args)) "rescale" }}{{ $operations = append $operations "Alter" | uniq }}{{ end }}
 {{- end }}

@@ -1,4 +1,4 @@
-import type { StateWriter } from '@tideline/messaging';
+import { partsOfRunId, type StateWriter } from '@tideline/messaging';
 import { parseVersioned } from '@tideline/results';
 
 const PREFIX = 'batches/';
@@ -38,8 +38,9 @@ export class SeenBatches {
   }
 
   /** Returns false for a repeated batch. */
-  admit(id: string, nowMs: number): boolean {
-    if (this.ids.has(id)) return false;
+  admit(runId: string, nowMs: number): boolean {
+    const { own: id, released } = partsOfRunId(runId);
+    if (this.ids.has(id) || this.ids.has(released)) return false;
     this.ids.add(id);
     let page = this.pages.at(-1);
     if (page === undefined || page.ids.length >= IDS_PER_PAGE) {

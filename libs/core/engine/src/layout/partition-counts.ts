@@ -2,6 +2,9 @@ import { InputError, tenantTopics, UnavailableError } from '@tideline/commons';
 import type { Log } from '@tideline/messaging';
 import type { Pipeline } from '@tideline/pipelines';
 
+/** The reconciler numbers its records by the count of partitions, and those numbers must stay safe integers. */
+export const MAX_TASKS = 256;
+
 /** The real numbers of partitions, which a pipeline's settings only propose. */
 export interface PartitionCounts {
   /** The number for the events topic, and for the topics that are partitioned like it. */
@@ -16,6 +19,7 @@ export interface PartitionCounts {
 export async function partitionCounts(log: Log, pipeline: Pipeline): Promise<PartitionCounts> {
   const { topics } = pipeline;
   const tasks = await countOf(log, topics.events);
+  requireUsableCount(topics.events, tasks);
   for (const topic of [topics.routed, topics.state, topics.tooLate, topics.reconcilerState]) {
     const count = await countOf(log, topic);
     if (count === tasks) continue;
@@ -25,6 +29,14 @@ export async function partitionCounts(log: Log, pipeline: Pipeline): Promise<Par
     );
   }
   return { tasks, ...(await outputCounts(log, pipeline)) };
+}
+
+export function requireUsableCount(events: string, count: number): void {
+  if (count <= MAX_TASKS) return;
+  throw new InputError(
+    `${events} has ${count} partitions, and a pipeline can read at most ${MAX_TASKS}. Send or mirror the events to a ` +
+      'topic with fewer, and name that one in `topics.events`',
+  );
 }
 
 export async function outputCounts(log: Log, pipeline: Pipeline): Promise<Omit<PartitionCounts, 'tasks'>> {

@@ -1,16 +1,16 @@
 import { InputError, retry, UnavailableError } from '@tideline/commons';
 import type { Log } from '@tideline/messaging';
 import type { Pipeline } from '@tideline/pipelines';
+import { Catalog } from '@tideline/results';
 import type { AggregationCheckpoint } from '../aggregating/task-windows';
 import { CHECKPOINT_KEY, readCheckpoint } from '../checkpoint';
 import type { EnginePlatform } from '../engine-platform';
-import { countOf, outputCounts, type PartitionCounts } from '../layout/partition-counts';
+import { countOf, MAX_TASKS, outputCounts, type PartitionCounts } from '../layout/partition-counts';
 import { ReconcilingTask } from '../reconciling/reconciling-task';
 import { aggregationStage, reconcilingStage } from '../stages';
 import { taskContext } from '../task-context';
 import { StateMover } from './state-mover';
 
-const MAX_PARTITIONS = 256;
 /** The reconciler gets about an hour to drain. */
 const DRAIN_POLICY = { attempts: 5000, firstDelayMs: 100, maxDelayMs: 1000 };
 
@@ -31,6 +31,7 @@ export async function rescale(
   const from = Math.min(await countOf(log, topics.routed), ...checkpoints.map(({ partitions }) => partitions));
   const to = await chooseCount(log, pipeline, from, wanted);
   if (to === from) return { from, to };
+  await recordFirstCount(platform, pipeline, from);
   const counts = { tasks: from, ...(await outputCounts(log, pipeline)) };
   const mover = new StateMover(pipeline, from, to, checkpoints);
   const copied = checkpoints.some(({ partitions }) => partitions === to);
@@ -57,6 +58,13 @@ export async function rescale(
   // 4. With the last topic grown, the counts agree again and tasks can start.
   await log.growTopic(topics.routed, to);
   return { from, to };
+}
+
+/** `migrate` records this too, but a tenant of release 0.1.0 may be rescaled before its first `migrate`. */
+async function recordFirstCount({ tables }: EnginePlatform, { name }: Pipeline, count: number): Promise<void> {
+  const catalog = new Catalog(tables);
+  const known = await catalog.get(name);
+  if (known && known.firstPartitions === undefined) await catalog.put(name, { ...known, firstPartitions: count });
 }
 
 async function requireStopped(log: Log, pipeline: Pipeline): Promise<void> {
@@ -89,7 +97,7 @@ async function chooseCount(
   if (begun && to !== state)
     throw new InputError(`a rescale of ${name} to ${state} partitions has begun: finish it first`);
   if (to < events) throw new InputError(`${topics.events} has ${events} partitions, and the number can only grow`);
-  if (to > MAX_PARTITIONS) throw new InputError(`a pipeline can have at most ${MAX_PARTITIONS} partitions, not ${to}`);
+  if (to > MAX_TASKS) throw new InputError(`a pipeline can have at most ${MAX_TASKS} partitions, not ${to}`);
   return to;
 }
 

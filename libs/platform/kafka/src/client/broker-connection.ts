@@ -2,10 +2,11 @@
 /// <reference path="./kafkajs-internals.d.ts" />
 import { connect as connectPlain, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
-import { InputError } from '@tideline/commons';
+import { InputError, messageOf } from '@tideline/commons';
 import Broker from 'kafkajs/src/broker/index.js';
 import { createLogger } from 'kafkajs/src/loggers/index.js';
 import { nameOf, type Address, type KafkaSettings } from '../kafka-settings';
+import type { SaslSettings } from '../login/sasl-settings';
 import { FrameReader } from './frame-reader';
 import { ConnectionLostError, translate } from './kafka-errors';
 import { PatchedPool } from './patched-pool';
@@ -30,14 +31,15 @@ export class BrokerConnection {
 
   constructor(
     private readonly address: Address,
-    { tls, sasl }: KafkaSettings,
+    private readonly settings: KafkaSettings,
   ) {
+    const { tls, sasl, clientId } = settings;
     this.name = `Kafka at ${nameOf(address)}`;
     this.pool = new PatchedPool({
       ...address,
-      ssl: tls,
-      sasl: sasl && { ...sasl },
-      clientId: 'tideline',
+      ssl: tls && {},
+      sasl: sasl && this.loginOf(sasl),
+      clientId,
       logger: silentLogger,
       connectionTimeout: CONNECT_TIMEOUT_MS,
       socketFactory: ({ onConnect }: { onConnect: () => void }) => this.openSocket(tls, onConnect),
@@ -49,10 +51,16 @@ export class BrokerConnection {
     return this.failure !== null;
   }
 
+  /** Until this time the broker takes no request on this connection, because the client is over a quota. */
+  get heldUntilMs(): number {
+    return this.closed ? 0 : this.pool.heldUntilMs;
+  }
+
   /** @param subject What the request is about, for the message of a refusal. */
   async request<T>(subject: string, timeoutMs: number, send: (broker: Broker<PatchedPool>) => Promise<T>): Promise<T> {
     await (this.connecting ??= this.within(CONNECT_TIMEOUT_MS, this.name, () => this.connect()));
-    return this.within(timeoutMs, `${this.name}, on ${subject}`, () => send(this.broker));
+    const heldMs = Math.max(0, this.heldUntilMs - Date.now());
+    return this.within(heldMs + timeoutMs, `${this.name}, on ${subject}`, () => send(this.broker));
   }
 
   close(reason = 'the connection was closed'): void {
@@ -61,6 +69,16 @@ export class BrokerConnection {
     for (const reject of this.waiting) reject(failure);
     // The socket is destroyed with an error, so that kafkajs gives up its requests and timers too.
     this.socket?.destroy(failure);
+  }
+
+  /** A login that gets no token leaves the connection half-way through its handshake, so the connection is closed. */
+  private loginOf(sasl: SaslSettings): SaslSettings {
+    if (!('oauthBearerProvider' in sasl)) return { ...sasl };
+    const closeAndThrow = (error: unknown): never => {
+      setImmediate(() => this.close(messageOf(error)));
+      throw error;
+    };
+    return { ...sasl, oauthBearerProvider: () => sasl.oauthBearerProvider().catch(closeAndThrow) };
   }
 
   private async connect(): Promise<void> {
@@ -85,7 +103,7 @@ export class BrokerConnection {
     );
     const options = { host, port, onread };
     const socket = (this.socket = tls
-      ? connectTls({ ...options, servername: isIP(host) ? undefined : host, ...tls }, onConnect)
+      ? connectTls({ ...options, servername: isIP(host) ? undefined : host, ...tls() }, onConnect)
       : connectPlain(options, onConnect));
     // Nagle's algorithm would hold back the end of a request.
     socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
@@ -104,7 +122,7 @@ export class BrokerConnection {
       };
       const fail = (error: unknown): void => {
         settle();
-        const translated = translate(error, subject);
+        const translated = translate(error, subject, this.settings.sasl?.advice);
         reject(translated);
         if (translated instanceof ConnectionLostError) this.close();
       };

@@ -2,8 +2,12 @@ import { backoffMs, type Logger } from '@tideline/commons';
 import { pause } from '@tideline/messaging/backend';
 import type Broker from 'kafkajs/src/broker/index.js';
 import { type Address, type KafkaSettings, nameOf } from '../kafka-settings';
+import { BatchLimits } from './batch-limits';
 import { Connections } from './connections';
 import { ConnectionLostError, isRefusal, isTransient, refusal } from './kafka-errors';
+import type { PatchedPool } from './patched-pool';
+import { Quota } from './quota';
+import { requestTopicId } from './topic-id';
 
 const UNKNOWN_TOPIC = 3;
 const LEADER_NOT_AVAILABLE = 5;
@@ -19,12 +23,16 @@ export interface TopicLayout {
   controller: Address;
   /** The leader of each partition, or null while it has none. The list is null if the topic does not exist. */
   leaders: (Address | null)[] | null;
+  /** How many replicas the topic's first partition has, or 0 if the topic does not exist. */
+  replicas: number;
 }
 
 /** Looks up and caches leaders and coordinators, and holds the one policy for retries. */
 export class Cluster {
   /** The connections for short requests that belong to no task. */
   readonly shared: Connections;
+  readonly quota: Quota;
+  readonly batchLimits = new BatchLimits();
 
   private readonly known = new Map<string, { askedAtMs: number; answer: Promise<unknown> }>();
   private readonly warnedAtMs = new Map<string, number>();
@@ -36,6 +44,7 @@ export class Cluster {
     readonly signal: AbortSignal,
   ) {
     this.shared = new Connections(settings, signal);
+    this.quota = new Quota(settings.clientId, (message) => this.warn(message));
     this.candidates = [...settings.brokers];
   }
 
@@ -47,11 +56,18 @@ export class Cluster {
       this.learn(brokers);
       const controller = nodes.get(metadata.controllerId) ?? this.candidates[0];
       const [{ topicErrorCode, partitionMetadata }] = metadata.topicMetadata;
-      if (topicErrorCode === UNKNOWN_TOPIC) return { brokers, controller, leaders: null };
+      if (topicErrorCode === UNKNOWN_TOPIC) return { brokers, controller, leaders: null, replicas: 0 };
       if (topicErrorCode !== 0) throw refusal(topicErrorCode, `Kafka, on the topic ${topic}`);
       const partitions = partitionMetadata.toSorted((a, b) => a.partitionId - b.partitionId);
-      return { brokers, controller, leaders: partitions.map(({ leader }) => nodes.get(leader) ?? null) };
+      const leaders = partitions.map(({ leader }) => nodes.get(leader) ?? null);
+      return { brokers, controller, leaders, replicas: partitions[0]?.replicas.length ?? 0 };
     });
+  }
+
+  topicId(topic: string, maxAgeMs: number): Promise<string | null> {
+    return this.remembered(`id ${topic}`, maxAgeMs, () =>
+      this.askAny(`the topic ${topic}`, (broker) => requestTopicId(broker, topic)),
+    );
   }
 
   async leader(topic: string, partition: number): Promise<Address> {
@@ -72,7 +88,7 @@ export class Cluster {
   }
 
   /** Asks the broker that answered last, and after it the others. */
-  async askAny<T>(subject: string, send: (broker: Broker) => Promise<T>): Promise<T> {
+  async askAny<T>(subject: string, send: (broker: Broker<PatchedPool>) => Promise<T>): Promise<T> {
     for (let left = this.candidates.length; ; left--) {
       const [address] = this.candidates;
       try {
@@ -93,14 +109,15 @@ export class Cluster {
       } catch (error) {
         if (!isTransient(error) || signal.aborted) throw error;
         if (!isRefusal(error, 'CONCURRENT_TRANSACTIONS')) this.known.clear();
-        if (error instanceof ConnectionLostError && failures > 1) this.warn(error.message);
+        if (error instanceof ConnectionLostError && failures > 1) this.warn(`${error.message}. Trying again`);
         if (Date.now() >= deadlineMs) throw error;
         await pause(backoffMs(failures, RETRY), signal);
       }
     }
   }
 
-  private remembered<T>(key: string, maxAgeMs: number, ask: () => Promise<T>): Promise<T> {
+  /** Returns the cached response under this key if it is young enough. Any failure that is retried empties the cache. */
+  remembered<T>(key: string, maxAgeMs: number, ask: () => Promise<T>): Promise<T> {
     const entry = this.known.get(key);
     if (entry && Date.now() - entry.askedAtMs < maxAgeMs) return entry.answer as Promise<T>;
     const answer = ask();
@@ -119,6 +136,6 @@ export class Cluster {
     if (Date.now() - (this.warnedAtMs.get(message) ?? 0) < WARN_EVERY_MS) return;
     if (this.warnedAtMs.size > 100) this.warnedAtMs.clear();
     this.warnedAtMs.set(message, Date.now());
-    this.logger.warn(`${message}. Trying again`);
+    this.logger.warn(message);
   }
 }

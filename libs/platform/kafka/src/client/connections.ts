@@ -22,6 +22,11 @@ export class Connections {
     });
   }
 
+  /** Until this time a quota holds back at least one of the connections. */
+  get heldUntilMs(): number {
+    return Math.max(0, ...[...this.open.values()].map(({ heldUntilMs }) => heldUntilMs));
+  }
+
   async request<T>(
     address: Address,
     subject: string,

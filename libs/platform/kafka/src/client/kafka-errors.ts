@@ -28,16 +28,16 @@ export function refusal(errorCode: number, subject: string): Error {
 }
 
 /** Puts what kafkajs throws in Tideline's terms. `subject` names the broker, and what was asked of it. */
-export function translate(error: unknown, subject: string): Error {
+export function translate(error: unknown, subject: string, loginAdvice = 'Check the login'): Error {
   if (error instanceof UnavailableError || error instanceof InputError) return error;
   const { name, type, retriable } = error as { name?: string; type?: string; retriable?: boolean };
   const reason = messageOf(error);
   if (name === 'KafkaJSSASLAuthenticationError' && !/connection/i.test(reason)) {
-    return new AccessError(`${subject}: ${reason}. Check KAFKA_USERNAME, KAFKA_PASSWORD and KAFKA_SASL_MECHANISM`);
+    return new AccessError(`${subject}: ${reason}. ${loginAdvice}`);
   }
   if (type === undefined) return new ConnectionLostError(`${subject}: ${reason}`, { cause: error });
   const message = `${subject}: ${reason} (${type})`;
-  if (DENIED.test(type)) return new AccessError(message);
+  if (DENIED.test(type)) return new AccessError(`${message}. Check the principal's ACLs, and KAFKA_SASL_MECHANISM`);
   if (MISCONFIGURED.test(type)) return new InputError(message);
   return new RefusedError(message, type, retriable === true || ALSO_RETRIABLE.includes(type));
 }

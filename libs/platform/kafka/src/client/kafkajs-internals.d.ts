@@ -7,7 +7,20 @@ declare module 'kafkajs/src/protocol/encoder.js' {
     writeInt16(value: number): this;
     writeInt32(value: number): this;
     writeString(value: string | null): this;
+    writeUVarInt(value: number): this;
+    writeUVarIntString(value: string): this;
+    writeBuffer(value: Buffer): this;
     readonly buffer: Buffer;
+  }
+}
+
+declare module 'kafkajs/src/protocol/decoder.js' {
+  export default class Decoder {
+    constructor(buffer: Buffer);
+    offset: number;
+    readInt16(): number;
+    readUVarInt(): number;
+    forward(bytes: number): void;
   }
 }
 
@@ -38,8 +51,10 @@ declare module 'kafkajs/src/network/connectionPool.js' {
   export interface Connection {
     clientId: string;
     socket: Socket;
+    versions: Partial<Record<number, { maxVersion: number }>>;
     requestQueue: {
       pending: unknown[];
+      throttledUntil: number;
       scheduleCheckPendingRequests(): void;
       push(request: { entry: Api; expectResponse: boolean; sendRequest(): void }): void;
       fulfillRequest(answer: { correlationId: number; payload: Buffer; size: number }): void;
@@ -74,7 +89,10 @@ declare module 'kafkajs/src/broker/index.js' {
   export interface Metadata {
     brokers: { nodeId: number; host: string; port: number }[];
     controllerId: number;
-    topicMetadata: { topicErrorCode: number; partitionMetadata: { partitionId: number; leader: number }[] }[];
+    topicMetadata: {
+      topicErrorCode: number;
+      partitionMetadata: { partitionId: number; leader: number; replicas: number[] }[];
+    }[];
   }
   export interface Joined {
     generationId: number;
@@ -106,12 +124,16 @@ declare module 'kafkajs/src/broker/index.js' {
     }): Promise<{ responses: ByTopic<{ offset: string }> }>;
     createTopics(request: {
       topics: object[];
+      validateOnly: boolean;
       timeout: number;
     }): Promise<{ topicErrors: { topic: string; errorCode: number; errorMessage: string | null }[] }>;
     createPartitions(request: {
       topicPartitions: { topic: string; count: number }[];
       timeout: number;
     }): Promise<unknown>;
+    describeConfigs(request: {
+      resources: { type: number; name: string; configNames: string[] }[];
+    }): Promise<{ resources: { configEntries: { configName: string; configValue: string | null }[] }[] }>;
     describeGroups(request: { groupIds: string[] }): Promise<{ groups: { members: unknown[] }[] }>;
     joinGroup(request: {
       groupId: string;

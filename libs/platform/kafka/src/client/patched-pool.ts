@@ -3,7 +3,7 @@ import Encoder from 'kafkajs/src/protocol/encoder.js';
 import { decodeFetch, FETCH } from './raw-fetch';
 
 const METADATA = 3;
-const CREATE_TOPICS = 19;
+export const CREATE_TOPICS = { apiKey: 19, apiVersion: 4 };
 
 const asDecoded = async (decoded: unknown): Promise<unknown> => decoded;
 
@@ -56,6 +56,10 @@ export class PatchedPool extends ConnectionPool {
     return payload;
   }
 
+  get heldUntilMs(): number {
+    return this.pool[0].requestQueue.throttledUntil;
+  }
+
   /** Holds the next request back, as a broker asks of a client that is over its quota. */
   throttle(waitMs: number): void {
     this.pool[0].requestQueue.maybeThrottle(waitMs);
@@ -67,8 +71,12 @@ export class PatchedPool extends ConnectionPool {
     if (apiKey === FETCH.apiKey)
       return super.send({ ...exchange, response: { decode: decodeFetch, parse: asDecoded } });
     // One partition without a leader would fail the whole answer, and a refused topic would lose the broker's reason.
-    if (apiKey === METADATA || apiKey === CREATE_TOPICS) {
-      return super.send({ ...exchange, response: { ...exchange.response, parse: asDecoded } });
+    const response = { ...exchange.response, parse: asDecoded };
+    if (apiKey === METADATA) return super.send({ ...exchange, response });
+    if (apiKey === CREATE_TOPICS.apiKey) {
+      // Version 4 has the same bytes as kafkajs's version 3, and lets -1 stand for the default replication factor.
+      const isOffered = (this.pool[0].versions[apiKey]?.maxVersion ?? 0) >= CREATE_TOPICS.apiVersion;
+      return super.send({ request: { ...exchange.request, ...(isOffered && CREATE_TOPICS) }, response });
     }
     return super.send(exchange);
   }

@@ -1,6 +1,7 @@
 import { messageOf } from '@tideline/commons';
 import type { RecordCursor } from '../records';
 import { AbortedTransactions, type AbortedTransaction } from './aborted-transactions';
+import { type BatchMark, markOf } from './batch-mark';
 import * as format from './format';
 
 export type Decompress = (codec: number, bytes: Buffer) => Buffer;
@@ -35,6 +36,8 @@ export class BatchCursor implements RecordCursor {
   traceparent: string | null = null;
   /** Whether `next` has returned false. */
   exhausted = false;
+  /** Whether `next` has returned false because the time that `allow` gave was up. */
+  paused = false;
 
   private fromOffset: number;
   private readonly aborted: AbortedTransactions;
@@ -49,6 +52,8 @@ export class BatchCursor implements RecordCursor {
   private at = 0;
   private limit = 0;
   private damage: unknown = null;
+  private lastBatchAt = -1;
+  private slice: { fromAt: number; untilMs: number } | null = null;
 
   /**
    * @param pausesAtDamage Makes `next` return false once before it throws for a damaged batch, with `exhausted` unset,
@@ -66,6 +71,17 @@ export class BatchCursor implements RecordCursor {
   /** The offset to resume from, if all that the cursor has moved to is processed. */
   get position(): number {
     return Math.max(this.passedOffset, this.offset + 1);
+  }
+
+  /** The mark of the last batch that was reached, including markers and aborted batches. */
+  get mark(): BatchMark | undefined {
+    return this.lastBatchAt < 0 ? undefined : markOf(this.batches.bytes, this.lastBatchAt);
+  }
+
+  /** Makes the cursor pause between two batches once this time has passed. It always enters at least one more batch. */
+  allow(ms: number): void {
+    this.slice = { fromAt: this.nextBatchAt, untilMs: performance.now() + ms };
+    this.paused = false;
   }
 
   next(): boolean {
@@ -159,10 +175,13 @@ export class BatchCursor implements RecordCursor {
       const start = this.nextBatchAt;
       const baseOffset = format.readInt64(bytes, start + format.BASE_OFFSET);
       if (baseOffset >= nextOffset) break;
+      this.paused = this.slice !== null && start > this.slice.fromAt && performance.now() > this.slice.untilMs;
+      if (this.paused) return false;
       const inOrder = start === 0 || baseOffset > this.baseOffset + this.lastOffsetDelta;
       this.baseOffset = baseOffset;
       if (!inOrder) throw this.damaged('is out of order');
       this.readBatchHeader(start, end);
+      this.lastBatchAt = start;
       this.nextBatchAt = end;
       if (this.recordsLeft > 0) return true;
     }

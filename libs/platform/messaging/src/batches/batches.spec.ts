@@ -129,9 +129,9 @@ describe('writing and reading', () => {
       id: run === 2 ? null : `id ${run}`,
       values: Array.from({ length: count }, (_, i) => `${run}.${i}`.padEnd(50 + Math.floor(random() * 12))),
     }));
-    const joined = joinBatches(
+    const joined = [...joinBatches(
       runs.map(({ id, values }) => ({ batch: unsealed(values), ...(id && { headers: { 'tideline-batch': id } }) })),
-    );
+    )];
     expect(joined).toHaveLength(1);
     const batch = sealed(joined[0], 0);
     expect(valuesOf(cursorOf([batch]))).toEqual(runs.flatMap(({ values }) => values));
@@ -147,7 +147,7 @@ describe('writing and reading', () => {
 
   it('joins no runs into a batch that a broker would refuse', () => {
     const runs = [...'abcde'].map((letter) => ({ batch: unsealed([letter.repeat(400_000)]), headers: { a: 'b' } }));
-    const joined = joinBatches(runs);
+    const joined = [...joinBatches(runs)];
     expect(joined.map(format.recordCountOf)).toEqual([2, 2, 1]);
     const values = valuesOf(cursorOf(joined.map((batch, i) => sealed(batch, 2 * i))));
     expect(values.map((value) => value[0] + value.at(-1))).toEqual(['aa', 'bb', 'cc', 'dd', 'ee']);

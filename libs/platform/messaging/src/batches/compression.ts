@@ -1,7 +1,7 @@
-import { gunzipSync } from 'node:zlib';
-import { decompress as decompressZstd, init as initZstd } from '@bokuweb/zstd-wasm';
-import { decompressFrameSync } from 'lz4-napi';
-import { uncompressSync } from 'snappy';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { compress as compressZstd, decompress as decompressZstd, init as initZstd } from '@bokuweb/zstd-wasm';
+import { compressFrameSync, decompressFrameSync } from 'lz4-napi';
+import { compressSync, uncompressSync } from 'snappy';
 import type { Decompress } from './batch-cursor';
 
 /** No batch may grow beyond this. Each codec is held to it before memory is taken. */
@@ -23,6 +23,25 @@ export async function loadDecompress(): Promise<Decompress> {
     if (!decompress) throw new Error(`codec ${codec} is unknown`);
     return decompress(bytes);
   };
+}
+
+/** Compresses a batch's records. `codec` is the number that goes in the batch's attributes. */
+export interface Compress {
+  codec: number;
+  run(records: Buffer): Uint8Array;
+}
+
+/** The levels are the fastest, since a service has one thread. */
+const COMPRESSORS = {
+  gzip: { codec: 1, run: (records) => gzipSync(records, { level: 1 }) },
+  snappy: { codec: 2, run: (records) => compressSync(records) },
+  lz4: { codec: 3, run: (records) => compressFrameSync(records) },
+  zstd: { codec: 4, run: (records) => compressZstd(records, 1) },
+} satisfies Record<string, Compress>;
+
+export async function loadCompress(name: keyof typeof COMPRESSORS): Promise<Compress> {
+  await (zstdReady ??= initZstd());
+  return COMPRESSORS[name];
 }
 
 function checkSize(bytes: number): void {

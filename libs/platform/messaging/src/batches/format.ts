@@ -1,9 +1,10 @@
 import { crc32c } from '@node-rs/crc32';
+import { InputError } from '@tideline/commons';
 
 // Kafka's record batch, version 2, which both back ends store. These are the byte positions of its header's fields.
 export const BASE_OFFSET = 0;
 export const LENGTH = 8;
-const LEADER_EPOCH = 12;
+export const LEADER_EPOCH = 12;
 export const MAGIC = 16;
 export const CRC = 17;
 export const ATTRIBUTES = 21;
@@ -21,6 +22,8 @@ export const CODEC_MASK = 0x07;
 export const APPEND_TIME_FLAG = 0x08;
 export const TRANSACTIONAL_FLAG = 0x10;
 export const CONTROL_FLAG = 0x20;
+/** Kafka's cleaner sets this on a batch that it rewrites, which changes the checksum. */
+export const DELETE_HORIZON_FLAG = 0x40;
 
 /** Headers that Tideline puts on the first record of a run, where they speak for the whole run. */
 export const BATCH_ID_HEADER = 'tideline-batch';
@@ -34,6 +37,9 @@ export const MAX_RECORD_BYTES = 4 * 2 ** 20;
 export const MAX_BATCH_BYTES = 8 * 2 ** 20;
 /** Below a broker's default limit, so that a topic which Tideline did not create takes the batches too. */
 export const SPLIT_BYTES = 960 * 1024;
+
+/** How much one fetch asks for. */
+export const FETCH_BYTES = 2 ** 20;
 
 export class DamagedBatchError extends Error {
   override readonly name = 'DamagedBatchError';
@@ -66,6 +72,16 @@ export function batchEnd(bytes: Buffer, start: number): number {
 /** The offset after a batch. It comes from the header, so it holds when compaction has removed the records. */
 export function offsetAfter(bytes: Buffer, start: number): number {
   return readInt64(bytes, start + BASE_OFFSET) + bytes.readInt32BE(start + LAST_OFFSET_DELTA) + 1;
+}
+
+/** Refuses fetched bytes that start with a message of the formats that Kafka wrote before version 0.11. */
+export function requireBatchFormat(bytes: Buffer, place: string): void {
+  if (bytes.length <= MAGIC || bytes[MAGIC] >= FORMAT_VERSION) return;
+  throw new InputError(
+    `${place} holds records in message format v${bytes[MAGIC]} at offset ${readInt64(bytes, BASE_OFFSET)}, and ` +
+      'Tideline reads only v2. Send those events again with a current producer, and remove the old records with ' +
+      'kafka-delete-records',
+  );
 }
 
 /** The offset to fetch after these bytes, which were fetched from `offset`. */

@@ -1,12 +1,10 @@
 import { HEADER_BYTES, RECORD_COUNT, recordCountOf, RUN_HEADER, SPLIT_BYTES } from './format';
 import { borrowBuffer, giveBack } from './slabs';
-import { readLength, varintBytes, writeVarint } from './varint';
+import { FIXED_RECORD_BYTES, readLength, varintBytes, writeVarint } from './varint';
 
 /** What a record can grow by when it gets a higher number. */
 const RENUMBERING_BYTES = 3;
 const RUN_HEADER_BYTES = RUN_HEADER.length + 16;
-/** A record's attributes and time delta, which lie between its length and its number. */
-const FIXED_BYTES = 2;
 
 /** An unsealed batch from a `RecordBatchWriter`, and the headers for its first record. */
 export interface AppendPart {
@@ -18,7 +16,7 @@ export interface AppendPart {
  * Puts runs into as few batches as they fit, each run whole and in order, and uses up their bytes. A partition takes
  * one batch at a time, so with a batch for each run it would take one append for each round trip to the replicas.
  */
-export function joinBatches(runs: readonly AppendPart[]): Buffer[] {
+export function* joinBatches(runs: readonly AppendPart[]): Generator<Buffer> {
   const groups: AppendPart[][] = [];
   let bytes = Infinity;
   for (const run of runs) {
@@ -30,7 +28,7 @@ export function joinBatches(runs: readonly AppendPart[]): Buffer[] {
     groups[groups.length - 1].push(run);
     bytes += runBytes;
   }
-  return groups.map((group) => (group.length === 1 && !group[0].headers ? group[0].batch : join(group)));
+  for (const group of groups) yield group.length === 1 && !group[0].headers ? group[0].batch : join(group);
 }
 
 /** The batch with these headers on its first record. It uses up the batch. */
@@ -66,9 +64,9 @@ function copyRun(batch: Buffer, headers: Buffer, first: number, target: Buffer, 
   let copied = HEADER_BYTES;
   for (let start = HEADER_BYTES, index = 0, end; start < batch.length; start = end, index++) {
     const length = readLength(batch, start);
-    const numberAt = start + varintBytes(length) + FIXED_BYTES;
+    const numberAt = start + varintBytes(length) + FIXED_RECORD_BYTES;
     const growth = varintBytes(first + index) - varintBytes(index);
-    end = numberAt - FIXED_BYTES + length;
+    end = numberAt - FIXED_RECORD_BYTES + length;
     if (index > 0 && growth === 0) {
       writeVarint(batch, numberAt, first + index);
       continue;
@@ -76,7 +74,7 @@ function copyRun(batch: Buffer, headers: Buffer, first: number, target: Buffer, 
     at += batch.copy(target, at, copied, start);
     at = writeVarint(target, at, length + growth + (index === 0 ? headers.length - 1 : 0));
     target[at] = target[at + 1] = 0;
-    at = writeVarint(target, at + FIXED_BYTES, first + index);
+    at = writeVarint(target, at + FIXED_RECORD_BYTES, first + index);
     copied = numberAt + varintBytes(index);
     if (index > 0) continue;
     // The record's last byte says that it has no headers.

@@ -1,5 +1,8 @@
 // The zigzag numbers of Kafka's records, for values below 2^27.
 
+/** The size of a record's attributes and time delta, which lie between its length and its number. */
+export const FIXED_RECORD_BYTES = 2;
+
 export function varintBytes(value: number): number {
   return value < 0x40 ? 1 : value < 0x2000 ? 2 : value < 0x100000 ? 3 : 4;
 }

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { InputError } from '@tideline/commons';
 import type { Database, Key } from 'lmdb';
 import { missingTopic, type GroupOffset } from '../backend';
@@ -51,6 +52,17 @@ export class TopicCatalogue {
 
   setTopic(topic: TopicSpec): void {
     this.db.putSync(['topic', topic.name], topic);
+  }
+
+  topicId(name: string): string | null {
+    return (this.db.get(['id', name]) as string | undefined) ?? null;
+  }
+
+  /** Gives an id to each topic that has none: a new one, or one that release 0.1.0 made. */
+  identifyTopics(): void {
+    for (const { name } of this.topics()) {
+      if (this.topicId(name) === null) this.db.putSync(['id', name], randomBytes(16).toString('base64url'));
+    }
   }
 
   extent(topic: string, partition: number): Extent {

@@ -1,4 +1,4 @@
-import { InputError, messageOf, UnavailableError, type Logger } from '@tideline/commons';
+import { InputError, type Logger, messageOf, nextTurn } from '@tideline/commons';
 import type {
   Backend,
   Committer,
@@ -8,6 +8,8 @@ import type {
   FetchSource,
   PartitionWrite,
 } from '../backend';
+import { CommitRefusedError } from '../backend';
+import { MAX_BATCH_BYTES } from '../batches/format';
 import type { TopicSpec } from '../log';
 import type { Stage } from '../stage';
 import { Bell } from '../waiting';
@@ -16,6 +18,8 @@ import { openLogDatabase, type LogDatabase } from './log-database';
 import { Retention } from './retention';
 
 const SWEEP_EVERY_MS = 60_000;
+/** A transaction holds the thread, so a larger append is written in several. */
+const APPEND_STEP_BYTES = 16 * 2 ** 20;
 
 export interface EmbeddedOptions {
   dataDir: string;
@@ -55,7 +59,23 @@ class EmbeddedBackend implements Backend {
     const { catalogue } = this.database;
     return this.database.write(() => {
       for (const topic of topics) if (!catalogue.topic(topic.name)) catalogue.setTopic(topic);
+      catalogue.identifyTopics();
     });
+  }
+
+  /** Only Tideline makes these topics, so their settings are always right. */
+  async checkTopics(): Promise<void> {}
+
+  async topicId(topic: string): Promise<string | null> {
+    return this.database.catalogue.topicId(topic);
+  }
+
+  async batchLimit(): Promise<number> {
+    return MAX_BATCH_BYTES;
+  }
+
+  isThrottled(): boolean {
+    return false;
   }
 
   growTopic(name: string, partitions: number): Promise<void> {
@@ -81,12 +101,14 @@ class EmbeddedBackend implements Backend {
   }
 
   async append(topic: string, writes: readonly PartitionWrite[]): Promise<void> {
-    await this.write(writes, () => {
+    const [first, ...rest] = stepsOf(writes);
+    await this.write(first, () => {
       for (const { partition } of writes) {
         this.retention.trimIfLarge(topic, partition, Date.now());
         this.retention.checkRoom(topic, partition);
       }
     });
+    for (const step of rest) await this.write(step, () => undefined);
   }
 
   openSource(topic: string, partition: number, signal: AbortSignal): FetchSource {
@@ -114,7 +136,7 @@ class EmbeddedBackend implements Backend {
       commit: (writes, offsets) =>
         this.write(writes, () => {
           if (catalogue.epoch(group, partition) !== epoch) {
-            throw new UnavailableError(`Another writer has taken partition ${partition} of ${group}`);
+            throw new CommitRefusedError(`Another writer has taken partition ${partition} of ${group}`);
           }
           for (const offset of offsets) catalogue.setOffset(group, offset.topic, partition, offset);
         }),
@@ -122,9 +144,11 @@ class EmbeddedBackend implements Backend {
   }
 
   async sweep(): Promise<void> {
-    await this.database
-      .write(() => this.retention.trimAll(Date.now()))
-      .catch((error: unknown) => this.logger.error(`Old records could not be removed: ${messageOf(error)}`));
+    try {
+      while (await this.database.write(() => this.retention.trimNext(Date.now()))) await nextTurn();
+    } catch (error) {
+      this.logger.warn(`Old records could not be removed: ${messageOf(error)}`);
+    }
   }
 
   close(): Promise<void> {
@@ -149,4 +173,20 @@ class EmbeddedBackend implements Backend {
     for (const { topic, partition } of writes) bellOf(topic, partition).ring();
     return firstOffsets;
   }
+}
+
+/** Divides the writes into lists of about `APPEND_STEP_BYTES`, and keeps their order. */
+function stepsOf(writes: readonly PartitionWrite[]): PartitionWrite[][] {
+  const steps: PartitionWrite[][] = [[]];
+  let bytes = 0;
+  for (const write of writes) {
+    for (const batch of write.batches) {
+      if ((bytes += batch.length) > APPEND_STEP_BYTES) {
+        steps.push([]);
+        bytes = batch.length;
+      }
+      steps[steps.length - 1].push({ ...write, batches: [batch] });
+    }
+  }
+  return steps;
 }

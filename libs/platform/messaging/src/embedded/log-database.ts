@@ -44,7 +44,10 @@ export async function openLogDatabase(dataDir: string): Promise<LogDatabase> {
     },
   };
   try {
-    await database.write(() => catalogue.checkFormat(dataDir));
+    await database.write(() => {
+      catalogue.checkFormat(dataDir);
+      catalogue.identifyTopics();
+    });
   } catch (error) {
     await database.close();
     throw error;

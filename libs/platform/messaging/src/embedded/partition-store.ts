@@ -3,12 +3,19 @@ import type { Database, Key } from 'lmdb';
 import type { Fetched, PartitionWrite } from '../backend';
 import { BatchCursor } from '../batches/batch-cursor';
 import { RecordBatchWriter } from '../batches/batch-writer';
-import { APPEND_TIME_FLAG, MAX_TIMESTAMP, offsetAfter, readInt64, recordCountOf, sealBatch } from '../batches/format';
+import {
+  APPEND_TIME_FLAG,
+  FETCH_BYTES,
+  MAX_TIMESTAMP,
+  offsetAfter,
+  readInt64,
+  recordCountOf,
+  sealBatch,
+} from '../batches/format';
 import type { TopicCatalogue, Extent } from './catalogue';
 
-const FETCH_BYTES = 2 ** 20;
-/** One transaction removes at most this many batches, so that it stays short. */
-const TRIM_BATCHES = 4_096;
+/** One call of `trim` removes at most this much, so that its transaction stays short. */
+const TRIM_LIMIT = { batches: 4_096, bytes: 32 * 2 ** 20 };
 
 /**
  * The batches of every partition, each under [topic, partition, last offset]: a range from any offset then starts at
@@ -55,23 +62,25 @@ export class PartitionStore {
     return firstOffset;
   }
 
-  /** Removes a stream's oldest batches for as long as `expendable` says so. */
+  /** Removes a stream's oldest batches for as long as `expendable` says so, and returns whether it removed any. */
   trim(
     topic: string,
     partition: number,
     expendable: (batch: { timeMs: number; offsetAfter: number }, extent: Extent) => boolean,
-  ): void {
+  ): boolean {
     const extent = this.catalogue.extent(topic, partition);
     const removed: number[] = [];
+    const leastBytes = extent.bytes - TRIM_LIMIT.bytes;
     for (const { value } of this.range(topic, partition, extent.start, extent.end)) {
       const batch = { timeMs: readInt64(value, MAX_TIMESTAMP), offsetAfter: offsetAfter(value, 0) };
-      if (removed.length === TRIM_BATCHES || !expendable(batch, extent)) break;
+      if (removed.length === TRIM_LIMIT.batches || extent.bytes <= leastBytes || !expendable(batch, extent)) break;
       removed.push(batch.offsetAfter - 1);
       extent.start = batch.offsetAfter;
       extent.bytes -= value.length;
     }
     for (const lastOffset of removed) this.batches.removeSync([topic, partition, lastOffset]);
     if (removed.length > 0) this.catalogue.setExtent(topic, partition, extent);
+    return removed.length > 0;
   }
 
   private range(topic: string, partition: number, from: number, to: number): Iterable<{ value: Buffer }> {

@@ -16,10 +16,12 @@ export class Retention {
     private readonly partitionBytes: number,
   ) {}
 
-  trimAll(nowMs: number): void {
+  /** Trims the first partition that has something to remove, and returns whether there was one. */
+  trimNext(nowMs: number): boolean {
     for (const { name, partitions } of this.database.catalogue.topics()) {
-      for (let partition = 0; partition < partitions; partition++) this.trim(name, partition, nowMs);
+      for (let partition = 0; partition < partitions; partition++) if (this.trim(name, partition, nowMs)) return true;
     }
+    return false;
   }
 
   trimIfLarge(topic: string, partition: number, nowMs: number): void {
@@ -35,12 +37,12 @@ export class Retention {
     );
   }
 
-  private trim(topic: string, partition: number, nowMs: number): void {
+  private trim(topic: string, partition: number, nowMs: number): boolean {
     const { catalogue, partitions } = this.database;
     const { kind, retentionMs = DEFAULT_RETENTION_MS } = catalogue.requireTopic(topic);
-    if (kind === 'compacted') return;
+    if (kind === 'compacted') return false;
     const readUpTo = catalogue.readUpTo(topic, partition);
-    partitions.trim(
+    return partitions.trim(
       topic,
       partition,
       (batch, { bytes }) =>

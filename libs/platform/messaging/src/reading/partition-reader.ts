@@ -1,6 +1,9 @@
 import { backoffMs, UnavailableError } from '@tideline/commons';
 import type { Fetched, FetchSource } from '../backend';
+import { FETCH_BYTES } from '../batches/format';
+import { giveBack } from '../batches/slabs';
 import { Bell, pause } from '../waiting';
+import type { ReadAhead } from './read-ahead';
 
 const RETRY = { firstDelayMs: 100, maxDelayMs: 3_000 };
 /** At the end of the log, records gather for this long: a fetch for each small batch would cost more than the records. */
@@ -15,6 +18,14 @@ export interface ReaderOptions {
   /** The reader rings this when `take` has something to return. */
   bell: Bell;
   signal: AbortSignal;
+  readAhead: ReadAhead;
+  /** Returns how much the next fetch should ask for. */
+  maxBytes?(): number;
+}
+
+export interface HeldFetch extends Fetched {
+  /** Frees the room that the fetch takes in the read-ahead. */
+  release(): void;
 }
 
 /** Fetches one partition ahead of its consumer, by one fetch and no more. It outlasts any outage. */
@@ -22,7 +33,7 @@ export class PartitionReader {
   /** Why the last fetch failed, or null. */
   outage: UnavailableError | null = null;
 
-  private ready: Fetched | null = null;
+  private ready: HeldFetch | null = null;
   private failure: { error: unknown } | null = null;
   private atEndUntilMs = 0;
   private readonly taken = new Bell();
@@ -42,7 +53,7 @@ export class PartitionReader {
     return this.ready === null && Date.now() < this.atEndUntilMs;
   }
 
-  take(): Fetched | null {
+  take(): HeldFetch | null {
     const fetched = this.ready;
     if (fetched === null && this.failure) throw this.failure.error;
     this.ready = null;
@@ -51,13 +62,18 @@ export class PartitionReader {
   }
 
   private async pump(): Promise<void> {
-    const { waitMs, bell, signal } = this.options;
+    const { waitMs, bell, signal, readAhead, maxBytes } = this.options;
     let { offset } = this.options;
-    for (let failures = 0, first = true; !signal.aborted; first = false) {
+    // A reader that is behind reserves room first. One at the end of the log does not, as it may wait long for records.
+    for (let failures = 0, behind = true; !signal.aborted;) {
+      const unreserve: (() => void) | null = behind ? await readAhead.reserve(FETCH_BYTES, signal) : null;
+      if (signal.aborted) return;
       let fetched: Fetched;
       try {
-        fetched = await this.source.fetch(offset, first || failures > 0 ? 0 : waitMs);
+        fetched = await this.source.fetch(offset, behind || failures > 0 ? 0 : waitMs, maxBytes?.());
       } catch (error) {
+        unreserve?.();
+        behind = false;
         if (!(error instanceof UnavailableError)) throw error;
         this.outage = error;
         this.atEndUntilMs = 0;
@@ -69,13 +85,19 @@ export class PartitionReader {
       this.outage = null;
       const atEnd = fetched.nextOffset >= fetched.endOffset;
       const moved = fetched.nextOffset > offset;
-      this.atEndUntilMs = atEnd ? Date.now() + waitMs + ANSWER_SLACK_MS : 0;
-      if (!moved) {
+      const heldBytes = fetched.bytes.buffer.byteLength;
+      const fits: boolean = !moved || unreserve !== null || readAhead.hasRoom(heldBytes);
+      behind = !atEnd || !fits;
+      this.atEndUntilMs = behind ? 0 : Date.now() + waitMs + ANSWER_SLACK_MS;
+      unreserve?.();
+      if (!moved || !fits) {
+        // Records that find no room are dropped, and fetched again once there is some.
+        giveBack(fetched.bytes);
         if (!atEnd) await pause(GATHER_MS, signal);
         continue;
       }
       offset = fetched.nextOffset;
-      this.ready = fetched;
+      this.ready = { ...fetched, release: readAhead.hold(heldBytes, signal) };
       bell.ring();
       if (atEnd) await pause(GATHER_MS, signal);
       while (this.ready !== null && !signal.aborted) await this.taken.wait(signal);

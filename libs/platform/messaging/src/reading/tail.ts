@@ -1,9 +1,12 @@
+import { shareThread } from '@tideline/commons';
 import type { Backend } from '../backend';
 import { BatchCursor } from '../batches/batch-cursor';
 import type { TailOptions } from '../log';
 import type { RecordCursor } from '../records';
+import { bufferPools } from '../runner/buffer-pools';
 import { Bell, scopeOf } from '../waiting';
 import { PartitionReader } from './partition-reader';
+import { ReadAhead } from './read-ahead';
 
 const WAIT_MS = 10_000;
 
@@ -28,12 +31,13 @@ export function tail(
   });
   // A failure is thrown by the loop, if there ever is one.
   bounds.catch(() => undefined);
-  return read(bounds, topic, [closed, options.signal]);
+  return read(bounds, topic, options.partition, [closed, options.signal]);
 }
 
 async function* read(
   bounds: Promise<Bounds>,
   topic: string,
+  only: number | undefined,
   signals: (AbortSignal | undefined)[],
 ): AsyncGenerator<Piece> {
   const scope = scopeOf(...signals);
@@ -41,11 +45,19 @@ async function* read(
   try {
     const { backend, starts, ends } = await bounds;
     const bell = new Bell();
+    const readAhead = new ReadAhead(bufferPools().fetches.join(signal));
     const readers = new Map<number, PartitionReader>();
+    const scopes = new Map<number, AbortController>();
     starts.forEach((offset, partition) => {
-      if (ends && offset >= ends[partition]) return;
-      const source = backend.openSource(topic, partition, signal);
-      readers.set(partition, new PartitionReader(source, { offset, waitMs: WAIT_MS, bell, signal }));
+      if ((ends && offset >= ends[partition]) || partition !== (only ?? partition)) return;
+      // A reader that has reached the end is stopped, so that it holds no room that the others need.
+      const own = scopeOf(signal);
+      scopes.set(partition, own);
+      const source = backend.openSource(topic, partition, own.signal);
+      readers.set(
+        partition,
+        new PartitionReader(source, { offset, waitMs: WAIT_MS, bell, signal: own.signal, readAhead }),
+      );
     });
     while (readers.size > 0 && !signal.aborted) {
       let idle = true;
@@ -55,8 +67,13 @@ async function* read(
         if (!fetched || signal.aborted) continue;
         idle = false;
         const nextOffset = Math.min(fetched.nextOffset, ends?.[partition] ?? Infinity);
-        if (nextOffset === ends?.[partition]) readers.delete(partition);
+        if (nextOffset === ends?.[partition]) {
+          readers.delete(partition);
+          scopes.get(partition)?.abort();
+        }
         yield { partition, records: new BatchCursor({ ...fetched, nextOffset }) };
+        fetched.release();
+        await shareThread();
       }
       if (idle) await bell.wait(signal);
     }

@@ -1,5 +1,7 @@
+import { shareThread } from '@tideline/commons';
 import type { FetchSource } from '../backend';
 import { BatchCursor } from '../batches/batch-cursor';
+import { giveBack } from '../batches/slabs';
 import { POSITIONS_KEY } from './checkpoint';
 
 const WAIT_MS = 500;
@@ -34,6 +36,8 @@ export async function restore(
     if (fetched.nextOffset > offset) onProgress();
     offset = fetched.nextOffset;
     stableEnd = fetched.endOffset;
+    giveBack(fetched.bytes);
+    await shareThread();
   }
   return live;
 }

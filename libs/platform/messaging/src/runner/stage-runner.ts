@@ -1,14 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf, UnavailableError, type Logger } from '@tideline/commons';
 import { lagOf, type Backend, type Membership } from '../backend';
+import { ReadAhead } from '../reading/read-ahead';
 import type { OpenTask, RunningStage, Stage, StageHealth } from '../stage';
 import { pause, scopeOf } from '../waiting';
+import { bufferPools } from './buffer-pools';
 import { checkFitsState, inputCountsOf, type InputCounts } from './partition-counts';
+import { Setbacks } from './setbacks';
 import { StageMetrics, type StageGauges } from './stage-metrics';
 import { TaskSupervisor } from './task-supervisor';
 
 const TOPICS_RETRY_MS = 1_000;
 const PARTITION_CHECK_MS = 10_000;
+/** A partition that was taken away may come back, so its setbacks count for this long after the last one. */
+const SETBACKS_COUNT_FOR_MS = 30_000;
 
 export interface RunnerOptions {
   logger: Logger;
@@ -22,6 +27,8 @@ export class StageRunner implements RunningStage {
 
   private readonly running = scopeOf();
   private readonly tasks = new Map<number, TaskSupervisor>();
+  private readonly setbacks = new Map<number, Setbacks>();
+  private readonly readAhead = new ReadAhead(bufferPools().fetches.join(this.running.signal));
   private readonly logger: Logger;
   private readonly metrics: StageMetrics;
   private membership: Membership | null = null;
@@ -46,12 +53,21 @@ export class StageRunner implements RunningStage {
     if (this.fatal) return { dead: messageOf(this.fatal.error), waitingFor: null };
     const tasks = [...this.tasks.values()].map((task) => task.health());
     const outside = this.membership ? this.membership.waitingFor : this.waitingFor;
-    return combineHealth([{ dead: null, waitingFor: outside }, ...tasks]);
+    return combineHealth([{ dead: this.repeatingPartition(), waitingFor: outside }, ...tasks]);
   }
 
   async stop(): Promise<void> {
     this.running.abort();
     await this.done.catch(() => undefined);
+  }
+
+  /** Describes a partition that does the same work again and again, or returns null. */
+  private repeatingPartition(): string | null {
+    for (const [partition, { verdict, lastAtMs }] of this.setbacks) {
+      const counts = this.tasks.has(partition) || Date.now() - lastAtMs < SETBACKS_COUNT_FOR_MS;
+      if (verdict !== null && counts) return `partition ${partition} of ${this.stage.group} ${verdict}`;
+    }
+    return null;
   }
 
   private readonly giveUp = (error: unknown): void => {
@@ -80,6 +96,7 @@ export class StageRunner implements RunningStage {
         const counts = await inputCountsOf(backend, this.stage, joinedWith ? PARTITION_CHECK_MS / 2 : 0);
         if (!isDeepStrictEqual(counts, joinedWith)) {
           await checkFitsState(backend, this.stage, counts);
+          await backend.checkTopics(topicsToCheck(this.stage));
           await this.leave();
           if (!signal.aborted) this.join(backend, (joinedWith = counts));
         }
@@ -93,7 +110,7 @@ export class StageRunner implements RunningStage {
   }
 
   private join(backend: Backend, partitionCounts: InputCounts): void {
-    const { stage, openTask, logger, metrics, tasks, giveUp } = this;
+    const { stage, openTask, logger, metrics, tasks, giveUp, readAhead } = this;
     const assigned = (partitions: readonly number[]): void => {
       const lost = [...tasks.keys()].filter((partition) => !partitions.includes(partition));
       const gained = this.membership === membership ? partitions.filter((partition) => !tasks.has(partition)) : [];
@@ -111,8 +128,13 @@ export class StageRunner implements RunningStage {
         logger,
         metrics,
         giveUp,
+        readAhead,
       };
-      for (const partition of gained) tasks.set(partition, new TaskSupervisor(partition, context));
+      for (const partition of gained) {
+        const setbacks = this.setbacks.get(partition) ?? new Setbacks();
+        this.setbacks.set(partition, setbacks);
+        tasks.set(partition, new TaskSupervisor(partition, context, setbacks));
+      }
       if (lost.length + gained.length > 0) logger.info({ partitions, gained, lost }, 'Partitions are assigned');
     };
     const membership = backend.join(stage.group, partitionCounts, { assigned, failed: giveUp });
@@ -145,6 +167,11 @@ export class StageRunner implements RunningStage {
           : [...tasks].map(([partition, task]) => ({ partition, bytes: task.stateBytes })),
     };
   }
+}
+
+function topicsToCheck({ inputs, stateTopic }: Stage): Parameters<Backend['checkTopics']>[0] {
+  const input = { name: inputs[0], kind: 'stream' } as const;
+  return stateTopic === undefined ? [input] : [input, { name: stateTopic, kind: 'compacted' }];
 }
 
 /** Returns the first reason for being dead, and the first for not being ready. */

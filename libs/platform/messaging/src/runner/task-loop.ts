@@ -1,10 +1,11 @@
-import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { SpanKind, SpanStatusCode, trace, type Context } from '@opentelemetry/api';
-import { messageOf, type Logger } from '@tideline/commons';
+import { type Logger, type MemoryShare, messageOf, nextTurn } from '@tideline/commons';
 import type { Backend, Membership } from '../backend';
+import type { ReadAhead } from '../reading/read-ahead';
 import type { Task } from '../stage';
 import { contextOf, traceparentOf } from '../tracing';
 import { Bell } from '../waiting';
+import { bufferPools } from './buffer-pools';
 import type { Ledger } from './ledger';
 import type { StageMetrics } from './stage-metrics';
 import { TaskInputs, type Delivery } from './task-inputs';
@@ -15,15 +16,20 @@ const REST_AFTER_MS = 15_000;
 const RESTING_TICK_MS = 1_500;
 /** While there is a backlog nobody waits for the latest result, and fewer commits cost less. */
 const LAGGING_COMMIT_MS = 1_000;
+/** One call of `process` is given no further batch after this time. */
+const STEP_MS = 50;
+/** Under a quota an outbox is full at this size, so that a transaction ends long before it times out. */
+const THROTTLED_COMMIT_BYTES = 256 * 1024;
 
 export interface LoopContext {
   backend: Backend;
   membership: Membership;
   logger: Logger;
   metrics: StageMetrics;
+  readAhead: ReadAhead;
   /** Asks for a last commit, and the end of the loop. */
   finishing: AbortSignal;
-  /** Told each time the loop comes round. `sound` says that the task has committed input, or has none. */
+  /** Called when the task gets further, waits for something, or is idle. `sound` says that the task has committed input, or has none. */
   onProgress(sound: boolean): void;
 }
 
@@ -32,6 +38,8 @@ export class TaskLoop {
   readonly inputs: TaskInputs;
   private readonly bell = new Bell();
   private readonly openedAtMs = Date.now();
+  private readonly outboxShare: MemoryShare;
+  private isTicking = false;
   private committedAtMs = 0;
   private tickedAtMs = 0;
   private lagging = false;
@@ -43,7 +51,21 @@ export class TaskLoop {
     readonly ledger: Ledger,
     private readonly context: LoopContext,
   ) {
-    this.inputs = new TaskInputs(context.backend, ledger, this.bell);
+    this.inputs = new TaskInputs(context.backend, ledger, this.bell, context.readAhead);
+    this.outboxShare = bufferPools().outboxes.join(ledger.assignment.signal);
+  }
+
+  /** The inputs that have work which is not committed, each with its committed position. */
+  get uncommittedInputs(): Map<string, number> {
+    const { inputs, positions, committedPositions } = this.ledger;
+    const isOpen = (topic: string): boolean =>
+      topic === this.inputs.unfinishedTopic || positions.get(topic) !== committedPositions.get(topic);
+    return new Map(inputs.filter(isOpen).map((topic) => [topic, committedPositions.get(topic) ?? -1]));
+  }
+
+  /** Whether work would be lost if the task were dropped now. */
+  get isWorking(): boolean {
+    return this.isTicking || this.uncommittedInputs.size > 0;
   }
 
   async run(): Promise<void> {
@@ -53,15 +75,32 @@ export class TaskLoop {
     while (!finishing.aborted) {
       signal.throwIfAborted();
       const delivery = this.inputs.next();
-      if (delivery) await this.process(delivery);
-      else if (Date.now() < this.nextTickMs()) await this.bell.wait(finishing, this.nextTickMs() - Date.now());
-      const mustCommit = delivery !== null && (!delivery.records.exhausted || outbox.full);
+      const isSpinning = delivery !== null && !(await this.process(delivery));
+      if (!delivery && Date.now() < this.nextTickMs()) await this.bell.wait(finishing, this.nextTickMs() - Date.now());
+      const mustCommit = delivery !== null && (this.endsCommit(delivery) || outbox.full);
       if (mustCommit || Date.now() >= (delivery ? this.nextCommitMs() : this.nextTickMs())) await this.tick(mustCommit);
-      this.context.onProgress(!this.ledger.changed && this.ledger.inputs.every(this.inputs.caughtUp));
-      // Heartbeats and the other tasks share this thread, and tasks that take turns advance together.
-      if (delivery) await letOthersRun();
+      if (!isSpinning) this.context.onProgress(!this.ledger.changed && this.ledger.inputs.every(this.inputs.caughtUp));
     }
     await this.tick(true);
+  }
+
+  /** A task that returns early asks for a commit. Under a quota, every fetch of a backlog gets one. */
+  private endsCommit({ records, lagging }: Delivery): boolean {
+    return records.exhausted ? lagging && this.context.backend.isThrottled() : !records.paused;
+  }
+
+  /** Waits for the task's turn on the thread, which heartbeats and the other tasks share. */
+  private async takeTurn(): Promise<void> {
+    await nextTurn();
+    this.ledger.assignment.signal.throwIfAborted();
+    this.limitOutbox();
+  }
+
+  private limitOutbox(): void {
+    const roomBytes = this.outboxShare.hold(this.ledger.pendingBytes);
+    this.ledger.outbox.limitTo(
+      Math.min(roomBytes, this.context.backend.isThrottled() ? THROTTLED_COMMIT_BYTES : Infinity),
+    );
   }
 
   private nextCommitMs(): number {
@@ -77,17 +116,30 @@ export class TaskLoop {
     return this.ledger.changed ? Math.min(idleTickMs, this.nextCommitMs()) : idleTickMs;
   }
 
-  private async process({ topic, records, lagging }: Delivery): Promise<void> {
+  /** Returns false if the task neither took a record nor waited for anything. */
+  private async process({ topic, records, lagging }: Delivery): Promise<boolean> {
+    await this.takeTurn();
     const { offset, position } = records;
     const expected = this.ledger.positions.get(topic) ?? position;
     if (position > expected) this.reportGap(topic, expected, position);
     const startTime = Date.now();
-    await this.timed(() => this.task.process(topic, records));
-    this.ledger.advance(topic, records.position, records.offset > offset || position > expected);
+    records.allow(STEP_MS);
+    let waited = false;
+    await this.timed(() => {
+      const result = this.task.process(topic, records);
+      waited = result instanceof Promise;
+      return result;
+    });
+    this.ledger.advance(topic, records.position, records.offset > offset || position > expected, records.mark);
     this.lagging = lagging;
-    // A sampled batch is only discovered while the task reads it, so its span is made afterwards.
-    const parent = records.traceparent === null ? null : contextOf(records.traceparent);
+    if (records.traceparent !== null) this.trace(topic, records.traceparent, startTime);
     records.traceparent = null;
+    return waited || records.exhausted || records.paused || records.position > position;
+  }
+
+  /** A sampled batch is only discovered while the task reads it, so its span is made afterwards. */
+  private trace(topic: string, traceparent: string, startTime: number): void {
+    const parent = contextOf(traceparent);
     if (!parent) return;
     const { stage, partition } = this.ledger.assignment;
     const attributes = {
@@ -112,14 +164,15 @@ export class TaskLoop {
   }
 
   private async tick(mustCommit: boolean): Promise<void> {
-    const { signal, outbox } = this.ledger.assignment;
+    const { outbox } = this.ledger;
     for (let due = mustCommit || Date.now() >= this.nextCommitMs(); ; due = true) {
-      signal.throwIfAborted();
+      await this.takeTurn();
       this.tickedAtMs = Date.now();
+      this.isTicking = true;
       const more = await this.timed(() => this.task.tick({ nowMs: this.tickedAtMs, caughtUp: this.inputs.caughtUp }));
       if (this.ledger.changed && (due || more || outbox.full)) await this.commit();
+      this.isTicking = more;
       if (!more || this.context.finishing.aborted) return;
-      await letOthersRun();
     }
   }
 
@@ -145,6 +198,7 @@ export class TaskLoop {
     }
     metrics.committed(performance.now() - startMs);
     this.committedAtMs = Date.now();
+    this.limitOutbox();
     this.context.onProgress(sound);
   }
 
@@ -153,6 +207,7 @@ export class TaskLoop {
     const startMs = performance.now();
     const result = call();
     const returnedMs = performance.now();
+    this.limitOutbox();
     metrics.count('busySeconds', (returnedMs - startMs) / 1000);
     if (typeof result !== 'object') return result;
     try {

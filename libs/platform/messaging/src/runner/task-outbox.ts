@@ -4,16 +4,22 @@ import { TRACE_HEADER } from '../batches/format';
 import { withHeaders } from '../batches/join-batches';
 import type { Outbox } from '../stage';
 
-const FULL_BYTES = 4 * 2 ** 20;
+const FULL_BYTES = { least: 64 * 1024, most: 4 * 2 ** 20 };
 
 export class TaskOutbox implements Outbox {
   private readonly writers = new Map<string, Map<number, RecordBatchWriter>>();
+  private fullBytes = FULL_BYTES.most;
 
   /** @param tally Counts the task's state changes too: they go in the same transaction. */
   constructor(private readonly tally: { bytes: number }) {}
 
   get full(): boolean {
-    return this.tally.bytes >= FULL_BYTES;
+    return this.tally.bytes >= this.fullBytes;
+  }
+
+  /** Sets the size at which it is full, within the bounds of a useful transaction. */
+  limitTo(bytes: number): void {
+    this.fullBytes = Math.min(Math.max(bytes, FULL_BYTES.least), FULL_BYTES.most);
   }
 
   to(topic: string, partition: number): RecordBatchWriter {

@@ -1,14 +1,14 @@
 import { backoffMs, InputError, messageOf, UnavailableError } from '@tideline/commons';
+import { CommitRefusedError } from '../backend';
 import type { OpenTask, Stage, StageHealth } from '../stage';
 import { atMost, inScope, pause, scopeOf } from '../waiting';
 import { Ledger } from './ledger';
 import { needsRescale, type InputCounts } from './partition-counts';
+import { withRemedy } from './remedies';
+import type { Setbacks } from './setbacks';
 import { TaskLoop, type LoopContext } from './task-loop';
 
 const REOPEN = { firstDelayMs: 100, maxDelayMs: 5_000 };
-/** A task that fails this often in a row, and not for want of a server, counts as dead. It is still retried. */
-const DEAD_AFTER_FAILURES = 5;
-const SLOW_AFTER_MS = 15_000;
 /** What a last commit may take. With leaving the group, a hand-over then fits in 5 s. */
 const FINISH_WITHIN_MS = 3_000;
 
@@ -29,11 +29,14 @@ export class TaskSupervisor {
   private progressAtMs = Date.now();
   private lastFailure: string | null = null;
   private failures = 0;
-  private faults = 0;
+  private isRestoring = false;
+  /** Whether the last failure was a server that is down, and the task has not worked since. */
+  private inOutage = false;
 
   constructor(
     private readonly partition: number,
     private readonly context: SupervisorContext,
+    private readonly setbacks: Setbacks,
   ) {
     this.ended = this.supervise();
   }
@@ -49,8 +52,8 @@ export class TaskSupervisor {
     const failing = this.lastFailure === null ? null : `${name}: ${this.lastFailure}`;
     const opening = this.loop ? null : `the state of ${name}`;
     return {
-      dead: stillMs > this.context.stuckAfterMs ? still : this.faults >= DEAD_AFTER_FAILURES ? failing : null,
-      waitingFor: failing ?? opening ?? this.loop?.inputs.outage ?? (stillMs > SLOW_AFTER_MS ? still : null),
+      dead: stillMs > this.context.stuckAfterMs ? still : null,
+      waitingFor: failing ?? opening ?? this.loop?.inputs.outage ?? null,
     };
   }
 
@@ -58,11 +61,14 @@ export class TaskSupervisor {
   async finish(): Promise<void> {
     this.finishing.abort();
     if (this.loop) await atMost(FINISH_WITHIN_MS, this.ended);
-    this.drop();
+    this.owned.abort();
   }
 
   /** Another member may have the partition already, so nothing more is committed. */
   drop(): void {
+    if (!this.inOutage && (this.loop?.isWorking ?? this.isRestoring)) {
+      this.setbacks.add('a rebalance took it away before it could commit', this.loop?.uncommittedInputs ?? new Map());
+    }
     this.owned.abort();
   }
 
@@ -74,12 +80,15 @@ export class TaskSupervisor {
         await inScope(this.owned.signal, (life) => this.runTask(life));
       } catch (error) {
         if (this.owned.signal.aborted) return;
-        if (error instanceof InputError) return this.context.giveUp(error);
+        if (error instanceof InputError) return this.giveUp(error);
         metrics.count('taskFailures');
         this.lastFailure = messageOf(error);
         const message = `The task starts again from its last commit: ${this.lastFailure}`;
-        this.faults = error instanceof UnavailableError ? 0 : this.faults + 1;
-        if (this.faults === 0) logger.warn({ partition: this.partition }, message);
+        this.inOutage = error instanceof UnavailableError && !(error instanceof CommitRefusedError);
+        if (!this.inOutage) this.setbacks.add(this.lastFailure, this.loop?.uncommittedInputs ?? new Map());
+        this.loop = null;
+        this.isRestoring = false;
+        if (error instanceof UnavailableError) logger.warn({ partition: this.partition }, message);
         else logger.error({ partition: this.partition, err: error }, message);
         this.progressAtMs = Date.now();
         await pause(backoffMs(++this.failures, REOPEN), signal);
@@ -87,14 +96,24 @@ export class TaskSupervisor {
     }
   }
 
+  /** A zombie can find the rightful owner's newer work and take it for damage, so it first asks whether it is one. */
+  private async giveUp(error: InputError): Promise<void> {
+    const { membership, stage } = this.context;
+    this.lastFailure = error.message;
+    await membership.confirm(this.owned.signal).catch(() => false);
+    if (!this.owned.signal.aborted) this.context.giveUp(withRemedy(error, stage));
+  }
+
   private async runTask(signal: AbortSignal): Promise<void> {
     const { partition, context } = this;
     const { backend, membership, stage, partitionCounts } = context;
     // A zombie that opened a task would fence the rightful owner. While it waits for the group it is not stuck.
     while (!(await membership.confirm(signal))) this.progress(false);
+    this.isRestoring = true;
     const startMs = performance.now();
     const onProgress = (): void => this.progress(false);
     const ledger = await Ledger.open({ backend, stage, partition, partitionCounts, signal, onProgress });
+    this.setbacks.reach(ledger.committedPositions, false);
     const [first] = stage.inputs;
     if (ledger.storedPartitions !== null && ledger.storedPartitions !== partitionCounts.get(first)) {
       throw needsRescale(stage, first, partitionCounts.get(first), ledger.storedPartitions);
@@ -115,15 +134,16 @@ export class TaskSupervisor {
       });
       await this.loop.run();
     } finally {
-      this.loop = null;
       task.close?.();
     }
   }
 
   private progress(sound: boolean): void {
     this.progressAtMs = Date.now();
+    if (this.loop) this.setbacks.reach(this.loop.ledger.committedPositions, sound);
     if (!sound) return;
     this.lastFailure = null;
-    this.failures = this.faults = 0;
+    this.inOutage = false;
+    this.failures = 0;
   }
 }

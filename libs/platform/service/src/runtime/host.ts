@@ -61,7 +61,7 @@ class Host {
 
   /** Never resolves; rejects with the first failure. */
   run(): Promise<never> {
-    return new Promise((_, fail) => this.start(fail).catch(fail));
+    return new Promise((_, fail) => void this.start(fail).catch(fail));
   }
 
   /** Stops the services first, since they need the back ends for their last commit. */

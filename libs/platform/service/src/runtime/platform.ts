@@ -21,9 +21,11 @@ export async function openPlatform({ dataDir, ...rest }: PlatformOptions): Promi
   // Imported late, so that telemetry can start first.
   const [{ createLog }, { createTables }] = await Promise.all([import('./create-log'), import('@tideline/storage')]);
   const { env, logger, config } = rest;
+  // The process has one name: in its log lines, and towards Kafka.
+  const { service = 'cli' } = logger.bindings() as { service?: string };
   return {
     ...rest,
-    log: createLog({ env, dataDir, logger }),
+    log: createLog({ env, dataDir, logger, clientId: `tideline.${config.tenant}.${service}` }),
     tables: createTables({ env, tenant: config.tenant, dataDir, logger }),
   };
 }
