@@ -1,7 +1,7 @@
 import { createLogger } from '@tideline/commons';
 import { loadConfig, withDemoAlert } from '@tideline/config';
 import { codeOf, type Extension } from '@tideline/extensions';
-import { compilePipelines, findPipeline, type Pipeline } from '@tideline/pipelines';
+import { aggregateWarnings, compilePipelines, findPipeline, type Pipeline } from '@tideline/pipelines';
 import type { Platform } from '@tideline/service';
 import { EXTENSIONS } from './extensions';
 import { DEFAULT_DATA_DIR } from './options/common-options';
@@ -14,11 +14,17 @@ export interface TenantFlags {
   data?: string;
 }
 
-/** The configuration and its pipelines, both checked. */
-export function loadTenant(configPath?: string, env = process.env): LoadedTenant {
+const printWarning = (warning: string): unknown => process.stderr.write(`warning: ${warning}\n`);
+
+/** The configuration and its pipelines, both checked. `warn` is told of settings that are probably not what was meant. */
+export function loadTenant(configPath?: string, env = process.env, warn = printWarning): LoadedTenant {
   const loaded = loadConfig(configPath, env, EXTENSIONS);
   const config = env.TIDELINE_DEMO === 'true' ? withDemoAlert(loaded) : loaded;
-  return { config, pipelines: compilePipelines(config, codeOf(EXTENSIONS)), extensions: EXTENSIONS };
+  const pipelines = compilePipelines(config, codeOf(EXTENSIONS));
+  for (const { name, windowing } of pipelines.values()) {
+    for (const warning of aggregateWarnings(name, windowing.aggregates)) warn(warning);
+  }
+  return { config, pipelines, extensions: EXTENSIONS };
 }
 
 /** The pipeline that a command's argument names. */

@@ -32,8 +32,10 @@ export async function host(request: HostRequest): Promise<never> {
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => stop.abort());
 
   const env = { ...request.env, ...process.env };
-  const tenant = loadTenant(request.config, env);
+  const warnings: string[] = [];
+  const tenant = loadTenant(request.config, env, (warning) => warnings.push(warning));
   const logger = createLogger({ service: request.name, tenant: tenant.config.tenant }, env);
+  for (const warning of warnings) logger.warn(warning);
   const telemetry = await startTelemetry(request.name, tenant.config.tenant);
   const services = await loadServices(request.services);
 

@@ -28,7 +28,7 @@ export class StatusReporter {
     this.metrics = new TaskMetrics(pipeline.name, partition, checkpoint.counters);
   }
 
-  /** Answers whether it published, which raises the checkpoint's `statusSequence`. */
+  /** Returns whether it published, which raises the checkpoint's `statusSequence`. */
   report(nowMs: number, progress?: TaskProgress): boolean {
     if (nowMs - this.reportedAtMs < MIN_INTERVAL_MS && progress?.completeMs === this.lastCompleteMs) return false;
     const { counters } = this.checkpoint;

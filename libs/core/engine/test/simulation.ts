@@ -18,7 +18,7 @@ export interface SimulatedWorker {
   role: 'aggregate' | 'reconcile';
   partition: number;
   inputs: string[];
-  /** Both as of the last commit. */
+  /** The state and the positions are those of the last commit. */
   state: Map<string, Buffer>;
   positions: Map<string, number>;
   running: { task: Task; transaction: MemoryTransaction } | null;

@@ -1,6 +1,6 @@
 import { NotFoundError } from '@tideline/commons';
 
-/** What is kept under a pipeline's name that a user gave. `advice` is a sentence to end the refusal with. */
+/** Looks up a pipeline by a name that a user gave. `advice` ends the error message if there is none. */
 export function findPipeline<T>(pipelines: ReadonlyMap<string, T>, name: string, advice?: string): T {
   const found = pipelines.get(name);
   if (found !== undefined) return found;

@@ -1,3 +1,4 @@
+export { aggregateWarnings } from './compiling/aggregate-call';
 export { compilePipelines } from './compiling/compile-pipelines';
 export { compileCondition } from './expressions/condition';
 export type { FieldType, FieldValues } from './fields/field-values';

@@ -9,18 +9,18 @@ export type ErrorType = 'input_deserialization_error' | 'processing_error';
 /** Reads, checks and derives one event at a time. Its fields describe the last event, and are reused for the next. */
 export interface EventDecoder {
   /**
-   * One JSON object in `bytes[start, end)`. `start` is -1 for a null value. Never throws for bad input.
+   * Decodes the record in `bytes[start, end)`. `start` is -1 for a null value. Never throws for bad input.
    * An `arrivalMs` of NaN leaves out the checks of `maxFuture` and `retention`.
    */
   decode(bytes: Buffer, start: number, end: number, arrivalMs: number): Verdict;
-  /** The same for a record that is already parsed, such as a file's row. */
+  /** Decodes a record that is already parsed, such as a file's row. */
   decodeRecord(record: unknown, arrivalMs: number): Verdict;
   /**
    * The event, after `accepted`. A key that was seen lately is the same string again, so that a map finds it quickly.
    * After another verdict only `timeMs` is set: to the record's time if that was readable and allowed, or else to NaN.
    */
   readonly event: WindowEvent;
-  /** After `rejected`. */
+  /** The kind of the rejection, after the verdict `rejected`. */
   readonly errorType: ErrorType;
   readonly reason: string;
   /** After `rejected`: the row that an `unreadableRecord` stands for. Null for any other record. */

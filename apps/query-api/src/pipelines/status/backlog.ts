@@ -6,7 +6,7 @@ import type { Stats } from './status.schemas';
 
 const PATIENCE_MS = 2000;
 
-/** Asks the log what waits at each step of a pipeline. Callers share one question, and a silent log gives null. */
+/** Reads the lag at each step of a pipeline. Concurrent callers share one request, and a slow log gives null. */
 export class BacklogReader {
   private readonly asking = new Map<string, Promise<Stats['backlog']>>();
 
@@ -28,7 +28,7 @@ export class BacklogReader {
     }
   }
 
-  /** In the order of the flow, so that work which moves on meanwhile is still seen. */
+  /** Reads the topics in the order in which events pass them, so work that moves on meanwhile is still seen. */
   private async ask(pipeline: Pipeline): Promise<Stats['backlog']> {
     const groups = pipelineGroups(pipeline);
     const lagOf = async (group: string, topic: string): Promise<number> =>

@@ -13,7 +13,7 @@ import { SeenBatches } from './seen-batches';
 import { type AggregationCheckpoint, restoreWindows, timeOrNull } from './task-windows';
 
 const WARNING_INTERVAL_MS = 60_000;
-/** How many records pass between looks at whether a commit is due. */
+/** The task checks whether a commit is due once in this many records. */
 const RECORDS_PER_LOOK = 64;
 
 /** One partition of a pipeline: reads its events, routes those of other partitions' keys, and windows its own. */
@@ -28,7 +28,7 @@ export class AggregationTask implements Task {
   private readonly status: StatusReporter;
   private saved = '';
   private eventAtMs: number;
-  /** Long ago at first, so that a task shows its open windows as soon as it has caught up. */
+  /** It starts at zero, so that a task shows its open windows as soon as it has caught up. */
   private refreshedAtMs = 0;
   private earlyHandOvers: number;
   private warnedAtMs = 0;

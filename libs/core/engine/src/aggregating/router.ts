@@ -41,7 +41,7 @@ export class Router {
     if (rows.bytes >= RECORD_BYTES) this.flushTo(owner);
   }
 
-  /** Tells every other task, after the events that the report covers. */
+  /** Sends a report to every other task. The routed events that it covers go first. */
   broadcast(report: SourceReport): void {
     this.flush();
     const { partition, counts } = this.context;

@@ -7,15 +7,15 @@ import { FieldValues, type Slot } from '../fields/field-values';
 import { MAX_FIELDS } from '../limits';
 import type { PipelineCode } from '../pipeline-code';
 
-/** Notes a mistake, by its path within the pipeline. */
+/** Records a mistake in the settings, under its path within the pipeline. */
 export type Refuse = (path: string, mistake: string) => void;
 
 export interface FieldPlan {
   /** Declared fields in their order, then computed ones, then derived ones. */
   slots: Map<string, Slot>;
-  /** What `where` and the event time need, in an order that has each after its inputs. */
+  /** The derived fields that `where` and the event time need. Each comes after its inputs. */
   derivedFirst: DerivedField[];
-  /** The others. They wait for `where`, so that it can guard them. */
+  /** The other derived fields. They are computed after `where`, so that it can guard them. */
   derivedLast: DerivedField[];
   where: Expression | null;
 }
@@ -102,7 +102,7 @@ function checkDeclared(settings: PipelineSettings, times: TimeSettings, refuse: 
   }
 }
 
-/** The slot that a setting names, or undefined with the mistake noted. */
+/** Returns the slot that a setting names. If there is none, it records the mistake. */
 export function findSlot(plan: FieldPlan, name: string, path: string, refuse: Refuse): Slot | undefined {
   const slot = plan.slots.get(name);
   if (!slot) refuse(path, `there is no field "${name}"; the fields are ${[...plan.slots.keys()].join(', ')}`);

@@ -39,7 +39,7 @@ export class EventBuilder {
     this.tooOld = `more than retention (${formatDuration(settings.retention ?? 0)}) before its arrival`;
   }
 
-  /** Null if `event` is ready. */
+  /** Returns null if `event` is ready, and otherwise why there is no event. */
   build(arrivalMs: number): Rejection | 'filtered' | null {
     const { plan, event, measures } = this;
     const { numbers } = this.values;

@@ -36,14 +36,14 @@ export interface TimeSettings {
   dateOrder?: DateOrder;
 }
 
-/** Puts one declared field's input into its slot. Each `read` answers why it cannot, or null. */
+/** Puts one declared field's input into its slot. Each `read` method returns a rejection, or null. */
 export class FieldReader {
   readonly type: FieldType;
   /** Whether a number, also in quotes, may go straight to `readNumber`. */
   readonly takesNumbers: boolean;
-  /** Whether text is its value, with nothing to check. */
+  /** Whether text can be stored as it is, with nothing to check. */
   readonly takesTextAsIs: boolean;
-  /** Numbers that `readNumber` would store unchanged. It may do so with others too. */
+  /** A range of numbers that `readNumber` is sure to store unchanged, so the fast path may skip it. */
   readonly asIs: NumberRange;
   /** Words that stand for a value, in lower case. */
   private readonly codes: Map<string, string | number | boolean> | null;
@@ -85,7 +85,7 @@ export class FieldReader {
     return null;
   }
 
-  /** For a field of any type but `string`. */
+  /** Reads the input of a field of any type but `string`. */
   readNumber(number: number): Rejection | null {
     if (this.type === 'time') return this.readNumericTime(number);
     if (this.type === 'number' ? !Number.isFinite(number) : !this.isWhole(number)) return this.notWhole(number);
@@ -96,7 +96,7 @@ export class FieldReader {
     return null;
   }
 
-  /** For a `time` field. A null offset stands for the pipeline's zone. */
+  /** Stores the value of a `time` field. A null offset stands for the pipeline's zone. */
   readTime(wallMs: number, offsetMs: number | null): Rejection | null {
     const timeMs = offsetMs === null ? this.times.zone.earlierMs(wallMs) : wallMs - offsetMs;
     if (!isWithinYears(timeMs))

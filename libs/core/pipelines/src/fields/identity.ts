@@ -7,7 +7,7 @@ const [LOW, HIGH] = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? [0, 1] :
 const NULL_TAG = -1;
 const NUMBER_TAG = -2;
 
-/** The two halves of the hash. Not variables, which would be boxed whenever they do not fit a small integer. */
+/** The two halves of the hash lie in an array, since V8 would allocate for variables that hold such large integers. */
 const state = new Int32Array(2);
 
 /**

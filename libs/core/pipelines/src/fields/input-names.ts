@@ -13,7 +13,7 @@ export function inputNames(name: string, field: FieldSettings): string[] {
   return [...new Set([field.from ?? [], name].flat())];
 }
 
-/** A claim of a field on a name. Of the names in a record that have a value, the one with the lowest rank is read. */
+/** Says that a field may be read from a name. If a record has several such names, the lowest rank wins. */
 export interface NameClaim {
   field: number;
   rank: number;
@@ -45,7 +45,7 @@ export class NameLevel {
     const taken = new Set(Object.values(fields).flatMap((field) => field.from ?? []));
     Object.entries(fields).forEach(([name, settings], field) => {
       const from = [settings.from ?? []].flat();
-      // A field's own name is its last resort, and not even that if another field is read from there.
+      // A field's own name is tried last, and not at all if another field is read from that name.
       const names = from.length > 0 && taken.has(name) ? from : inputNames(name, settings);
       names.forEach((input, order) => {
         root.claim([input], { field, rank: 2 * order });

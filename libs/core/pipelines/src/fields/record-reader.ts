@@ -30,7 +30,7 @@ export class RecordReader {
     return null;
   }
 
-  /** Answers false if the record is nested too deeply. */
+  /** Returns false if the record is nested too deeply. */
   private collect(object: Record<string, unknown>, level: NameLevel, depth: number): boolean {
     if (depth > MAX_NESTING) return false;
     for (const name in object) {

@@ -23,7 +23,7 @@ export interface ErrorRecord {
 
 type Rejected = Pick<EventDecoder, 'errorType' | 'reason' | 'originalText'>;
 
-/** Room for a message in which every byte takes six, its base64, and the rest. Sinks copy, so writers share it. */
+/** Big enough for a message with every byte escaped, and its base64. Sinks copy, so all writers share it. */
 const out = Buffer.allocUnsafeSlow(8 * MAX_MESSAGE_BYTES + 65_536);
 /** A longer reason is cut. */
 const reasonBytes = Buffer.allocUnsafeSlow(8000);
@@ -51,7 +51,7 @@ export class RejectionWriter {
     this.source = Buffer.from(`,"pipeline":${JSON.stringify(pipeline.name)},"partition":${partition},"offset":`);
   }
 
-  /** For the record in `bytes[start, end)` that `decoder` has just rejected. `start` is -1 for a null value. */
+  /** Reports the record in `bytes[start, end)` that `decoder` has just rejected. `start` is -1 for a null value. */
   write(decoder: Rejected, bytes: Buffer, start: number, end: number, offset: number, nowMs: number): void {
     const head = this.heads[decoder.errorType];
     out.set(head);
@@ -89,7 +89,7 @@ function putWhole(at: number, whole: number): number {
   return end;
 }
 
-/** UTF-8 text as a JSON string. It notes in `sawNonAscii` whether the bytes need a check. */
+/** Writes UTF-8 text as a JSON string. It notes in `sawNonAscii` whether the bytes need a check. */
 function putQuoted(from: number, bytes: Buffer, start: number, end: number): number {
   const target = out;
   let at = from;

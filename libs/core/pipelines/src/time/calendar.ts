@@ -26,7 +26,7 @@ const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padS
 let lastMinute = NaN;
 let lastMinuteText = '';
 
-/** As `toISOString`, which takes a microsecond. A wrong clock gives times that are close, so the minute is kept. */
+/** A quicker `toISOString`. It caches the last minute, since a wrong clock gives many times that are close. */
 export function isoText(timeMs: number): string {
   const minute = Math.floor(timeMs / 60_000);
   if (minute !== lastMinute) {

@@ -4,7 +4,7 @@ const SHORTEST = '2024-01-31T10:00:00'.length;
 const LONGEST = '2024-01-31T10:00:00.123456789+01:00'.length;
 const scratch = new Uint8Array(LONGEST + 8);
 
-/** Large enough to fail every range check, whichever digit it stands for. */
+/** The value of a byte that is no digit. It is large enough to fail every range check. */
 const NOT_DIGITS = 100_000;
 
 function twoDigits(bytes: Uint8Array, at: number): number {
@@ -15,7 +15,7 @@ function twoDigits(bytes: Uint8Array, at: number): number {
 
 /**
  * Reads the one spelling that most times have, `2024-01-31T10:00:00` with an optional fraction and offset, ten times
- * as quickly as `parseTimeText`. It agrees with that function, and leaves everything else to it by answering false.
+ * as quickly as `parseTimeText`. It agrees with that function, and leaves everything else to it by returning false.
  */
 export class IsoTime {
   wallMs = NaN;

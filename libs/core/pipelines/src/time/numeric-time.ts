@@ -3,7 +3,7 @@ import type { FieldSettings } from '@tideline/config';
 /** Numbers that are taken as milliseconds when no unit is given: from February 1970 to the year 5138. */
 export const MILLISECONDS = { min: 4e9 + 1, max: 1e14 - 1 };
 
-/** Whole milliseconds, rounded down. Without a unit, the number's size tells it. */
+/** Converts to whole milliseconds, rounded down. Without a unit, the number's size decides. */
 export function numericTimeMs(value: number, unit: FieldSettings['unit']): number {
   switch (unit ?? unitOf(value)) {
     case 'ms':

@@ -26,11 +26,11 @@ const COMPACT = /^(\d{4})(\d\d)(\d\d)(?=t\d)/;
 const YEAR_THEN_NAME = /^(\d{4})[-/ ]([a-z]{3,9})[-/ ](\d\d?)(?!\d)/;
 const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d(?!:))(?!\d)/;
 const NAME_THEN_DAY = /^([a-z]{3,9})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?,?[-/ ](\d{4})(?!\d)/;
-/** As `date` and C's `ctime` write it: Jan 31 10:00:00 UTC 2024. */
+/** The form that `date` and C's `ctime` write: Jan 31 10:00:00 UTC 2024. */
 const YEAR_AFTER_CLOCK = /^([a-z]{3}) +(\d\d?)( \d\d:.*) (\d{4})$/;
 
 const CLOCK = /^(?:t|,? +(?:at )?|[_:])(\d\d?)(?:([:.]?)(\d\d)(?:\2(\d\d)(?:[.,](\d+))?)?)?(?: ?([ap])\.?m\.?)?/;
-/** A name after an offset only repeats it. */
+/** A zone's name after an offset is ignored, since it only repeats the offset. */
 const ZONE = /^ ?(?:z|utc?|gmt|(?:utc?|gmt)?([+-])(\d\d?)(?::?(\d\d))?(?: [a-z]{3,4})?)(?: \([a-z ]+\)|\[[\w/+-]+\])?$/;
 
 /** Reads ISO 8601 and the other common spellings of a time. Unlike `Date.parse`, it never guesses. */
@@ -122,7 +122,7 @@ function readClock(text: string): WrittenTime | null {
   return Number.isNaN(offsetMs) ? null : { wallMs, offsetMs };
 }
 
-/** NaN if the text is not a zone. */
+/** Returns NaN if the text is not a zone. */
 function readOffsetMs(text: string): number | null {
   if (text === '') return null;
   const named = ZONE_HOURS.get(text.trimStart());

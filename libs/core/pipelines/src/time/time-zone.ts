@@ -11,7 +11,7 @@ const MAX_CACHED_DAYS = 20_000;
 const OFFSET = /GMT(?:([+\-\u2212])(\d\d):(\d\d)(?::(\d\d))?)?$/;
 
 /**
- * Turns a wall-clock reading (milliseconds, as if it were UTC) into an instant. `Intl` takes microseconds to answer,
+ * Turns a wall-clock reading (milliseconds, as if it were UTC) into an instant. A call of `Intl` takes microseconds,
  * so it is asked once for each day.
  */
 export class TimeZone {

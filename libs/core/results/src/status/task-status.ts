@@ -14,7 +14,7 @@ export interface Counters extends WindowCounters {
   routed: number;
   /** Offsets that retention removed before they were read. */
   missedOffsets: number;
-  /** From arrival to the commit, summed over the received events. */
+  /** The time from arrival to the commit, summed over the received events. */
   processingMs: number;
 }
 
@@ -62,7 +62,7 @@ export interface TaskProgress {
 /** A record of the status topic. */
 export interface TaskStatus {
   format: 1;
-  /** Such as `aggregate/3`. */
+  /** The task's role and partition, such as `aggregate/3`. */
   task: string;
   partition: number;
   /** Rises with each status of the task. */

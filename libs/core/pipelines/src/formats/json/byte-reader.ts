@@ -28,9 +28,9 @@ export class JsonByteReader {
   private readonly valueReader: ValueReader;
   private readonly names: KnownNames;
   private readonly found: Found[];
-  /** The values of the record in hand, if it is to become a layout. */
+  /** The values of the current record, collected only if a layout is to be learnt from it. */
   private members: LayoutMember[] | null = null;
-  /** Counts records. It starts beyond the small integers, so that its representation never changes. */
+  /** Counts records. It starts beyond V8's small integers, so that growing never deoptimises the code. */
   private record = 2 ** 32;
 
   constructor(
@@ -44,7 +44,7 @@ export class JsonByteReader {
     this.names = new KnownNames(names, this.found);
   }
 
-  /** For `WindowEvent.keyHint`. */
+  /** The `WindowEvent.keyHint` of the last record. */
   get keyHint(): number {
     return this.valueReader.keys.lastNumber;
   }
@@ -136,7 +136,7 @@ export class JsonByteReader {
     }
   }
 
-  /** Answers false on a tie between two spellings of a name, which the order of an object's keys would settle. */
+  /** Returns false on a tie between two spellings of a name, which the order of an object's keys would settle. */
   private note(targets: readonly Target[], start: number, end: number): boolean {
     const { scanner } = this;
     for (let i = 0; i < targets.length; i++) {

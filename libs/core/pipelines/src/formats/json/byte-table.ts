@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 
-/** For the last word of a run of bytes, by how many of its four belong to the run. */
+/** Masks for the last four-byte word of a run of bytes, indexed by how many of the four belong to the run. */
 export const TAIL_MASKS = Int32Array.of(0, 0xff, 0xffff, 0xffffff);
 const FIRST_SLOTS = 64;
 /** An entry is its hash, its length in bytes, its number, and then its bytes as words. */
@@ -11,7 +11,7 @@ const HEADER_WORDS = 3;
  * have four readable bytes after the run. When it is full it forgets everything: it is only ever a cache.
  */
 export class ByteTable<T> {
-  /** Of the entry that was last found or added. Entries are numbered from 0. */
+  /** The number of the entry that was last found or added. Entries are numbered from 0. */
   lastNumber = 0;
   /** Open addressing, at most half full. A slot holds where its entry starts, and 0 if it is free. */
   private slots = new Int32Array(FIRST_SLOTS);
@@ -40,7 +40,7 @@ export class ByteTable<T> {
     return undefined;
   }
 
-  /** For a run that `get` has not found. */
+  /** Adds a run of bytes that `get` has not found. */
   add(view: DataView, start: number, length: number, value: T): void {
     const words = wordsOf(view, start, length);
     const size = HEADER_WORDS + words.length;
@@ -91,7 +91,7 @@ export class ByteTable<T> {
   }
 }
 
-/** The run as `sameBytes` wants it: whole words, and then one with what is left, padded with zeros. */
+/** Copies the run into the form that `sameBytes` needs: whole words, and then one with what is left, padded with zeros. */
 function wordsOf(view: DataView, start: number, length: number): Int32Array {
   const words = new Int32Array((length >> 2) + 1);
   for (let i = 0; i < words.length; i++) words[i] = view.getInt32(start + 4 * i, true);

@@ -1,11 +1,11 @@
 import { viewOf } from '@tideline/windowing';
 import { MAX_NESTING, MAX_EVENT_BYTES } from '../../limits';
 
-// The hot path. Every method takes a position and answers the position after what it read, or a negative number: a
+// The hot path. Every method takes a position and returns the position after what it read, or a negative number: a
 // failure is then as cheap as a success, where an exception from `JSON.parse` costs as much as thirty events.
-// Text is read four bytes at a time, which may look a little past the record. What lies there never changes an answer.
+// Text is read four bytes at a time, which may look a little past the record. What lies there never changes a result.
 
-/** The scanner will not say what the record holds. Any other negative answer is `~position` of a byte that is wrong. */
+/** The record is left to `JSON.parse`. Any other negative result is `~position` of a byte that is wrong. */
 export const UNSURE = -0x40000000;
 
 /** Kinds of value. `Plain` is a string with no escapes, whose bytes are its text; `Other` needs `JSON.parse`. */
@@ -31,14 +31,14 @@ export class JsonScanner {
   view = paddedView;
   end = 0;
   sawNonAscii = false;
-  /** Of the last value. Null and the empty string are `Nothing`. */
+  /** The kind of the last value. Null and the empty string are `Nothing`. */
   kind: Kind = Kind.Nothing;
-  /** The last number. A field is updated in place, where an argument or a result would be boxed. */
+  /** The last number. It is a field because V8 would allocate for an argument or a return value. */
   number = NaN;
   private source: Buffer = padded;
   private sourceView = paddedView;
 
-  /** Answers where the record starts in `this.bytes`. One at the very end of its buffer is copied, to gain padding. */
+  /** Returns where the record starts in `this.bytes`. One at the very end of its buffer is copied, to gain padding. */
   open(bytes: Buffer, start: number, end: number): number {
     this.sawNonAscii = false;
     if (end + PADDING > bytes.length || end >= -UNSURE - PADDING) {
@@ -75,7 +75,7 @@ export class JsonScanner {
     return this.rareValue(at, depth);
   }
 
-  /** From just after the opening quote. */
+  /** Scans a string, starting just after its opening quote. */
   string(from: number): number {
     const { view, end } = this;
     let at = from;
@@ -101,7 +101,7 @@ export class JsonScanner {
     return ~end;
   }
 
-  /** A number that ends at or before `end`. In one piece, because V8 will not inline a helper this deep in the path. */
+  /** Scans a number that ends by `end`. It is one long method because V8 would not inline helpers here. */
   numeral(start: number, end: number): number {
     const { bytes, view } = this;
     const first = bytes[start] === 0x2d ? start + 1 : start;
@@ -133,7 +133,7 @@ export class JsonScanner {
     return at;
   }
 
-  /** With an exponent, or more digits than a double holds. */
+  /** Reads a number that has an exponent, or more digits than a double holds. */
   private longNumeral(start: number, from: number, end: number): number {
     const { bytes } = this;
     let at = from;
@@ -173,7 +173,7 @@ export class JsonScanner {
     return after > this.end ? ~at : after;
   }
 
-  /** An object or an array in which no name matters. */
+  /** Skips an object or an array that holds no declared field. */
   private container(start: number, depth: number): number {
     if (depth > MAX_NESTING) return UNSURE;
     const { bytes, end } = this;

@@ -1,15 +1,15 @@
 import type { RecordLayout } from './record-layout';
 
 const MAX_LAYOUTS = 4;
-/** Learning costs as much as some dozens of records, so a stream that never repeats a layout seldom pays for it. */
+/** Learning a layout costs as much as dozens of records, so it is done seldom when layouts do not repeat. */
 const MISSES_PER_LESSON = 1024;
 
-/** The layouts of a topic's few producers, the one that fitted last first. */
+/** Remembers the layouts of a topic's few producers. The one that fitted last is tried first. */
 export class KnownLayouts {
   private readonly layouts: RecordLayout[] = [];
   private credit = MAX_LAYOUTS * MISSES_PER_LESSON;
 
-  /** Whether the record that has just missed should become a layout. */
+  /** Whether a layout should be learnt from the record that has just fitted none. */
   get wantsLesson(): boolean {
     return this.credit >= MISSES_PER_LESSON;
   }

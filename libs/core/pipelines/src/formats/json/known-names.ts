@@ -9,7 +9,7 @@ const MAX_NAMES = 1024;
 const MAX_NAME_BYTES = 256;
 const GUESS_BITS = 8;
 
-/** Where the best value for a field lies in the record in hand. */
+/** Where the best value for a field lies in the current record. */
 export class Found {
   rank = 0;
   kind = Kind.Nothing;
@@ -18,7 +18,7 @@ export class Found {
   number = NaN;
 }
 
-/** A `Claim`, with its field's place to hand. */
+/** A `NameClaim`, together with the place where its field's value is noted. */
 export interface Target {
   found: Found;
   rank: number;
@@ -28,7 +28,7 @@ export interface Target {
 export class KnownName {
   /** The name that followed it last time. Most producers keep one order, so this is tried before any look-up. */
   next: KnownName = this;
-  /** The last record that had it. */
+  /** The number of the last record that had this name. */
   seenIn = NaN;
   readonly matters: boolean;
   readonly length: number;
@@ -68,15 +68,15 @@ export class KnownName {
   }
 }
 
-/** A `NameLevel`, learnt by bytes as the names appear. */
+/** Caches what a `NameLevel` says of each name, by the name's bytes. */
 export class KnownNames {
-  /** Stands before the first name of an object. */
+  /** A placeholder whose `next` is the first name of an object. */
   readonly opening = new KnownName('', [], null);
-  /** Stands for the names that mean nothing, once there are too many: some producers use ids as names. */
+  /** One entry for all undeclared names once there are too many. Some producers use ids as names. */
   private readonly other = new KnownName('', [], null);
-  /** It never fills, and so never forgets: a name that had two entries could be repeated unnoticed. */
+  /** This table never fills. If it forgot a name, a record could repeat that name unnoticed. */
   private readonly table = new ByteTable<KnownName>(MAX_NAMES + 1, 2 * MAX_NAMES * MAX_NAME_BYTES);
-  /** By a name's first four bytes, for records whose order keeps changing. */
+  /** Finds a name by its first four bytes, for records whose order keeps changing. */
   private readonly guesses = new Array<KnownName>(2 ** GUESS_BITS).fill(this.other);
   /** Every spelling of an object's name shares what is learnt inside it. */
   private readonly inners = new Map<NameLevel, KnownNames>();
@@ -87,12 +87,12 @@ export class KnownNames {
     private readonly found: readonly Found[],
   ) {}
 
-  /** The name that may start, with its quote, at `start`. */
+  /** Guesses the name whose opening quote is at `start`. */
   guess(view: DataView, start: number): KnownName {
     return this.guesses[guessIndex(view, start)];
   }
 
-  /** The name in `[start, end)`, quotes included and free of escapes. Null leaves the record to `JSON.parse`. */
+  /** Looks up the name in `[start, end)`, with its quotes and no escapes. Null leaves the record to `JSON.parse`. */
   find(scanner: JsonScanner, start: number, end: number): KnownName | null {
     const name = this.table.get(scanner.view, start, end - start) ?? this.learn(scanner, start, end);
     if (name !== null) this.guesses[guessIndex(scanner.view, start)] = name;

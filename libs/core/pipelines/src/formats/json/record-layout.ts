@@ -8,7 +8,7 @@ import type { ValueReader } from './value-reader';
 export interface LayoutMember {
   start: number;
   end: number;
-  /** Of the object that holds it. */
+  /** The depth of the object that holds the value. */
   depth: number;
   /** Whether some field may be read from its name. */
   matters: boolean;
@@ -26,7 +26,7 @@ enum Step {
 /**
  * A record with its values taken out. A producer writes record after record with the same bytes between the values, so
  * comparing those bytes stands in for the grammar and the names: a record that fits is JSON of the same structure as
- * the one that `ByteReader` walked, and each field's value is in the same gap.
+ * the one that `JsonByteReader` walked, and each field's value is in the same gap.
  *
  * A layout is numbers that one loop interprets, never code. For each run of fixed bytes they are: its length, its whole
  * words, a mask and a value for the rest, the `Step` that follows, and that step's slot or depth.
@@ -44,7 +44,7 @@ export class RecordLayout {
     this.ranges = Float64Array.from(reader.fields.flatMap(({ asIs }) => [asIs.min, asIs.max, Number(asIs.whole)]));
   }
 
-  /** Of the scanner's record, which was read whole. Null if one value serves two fields, or is an object. */
+  /** Makes the layout of the record just read. Returns null if a value serves two fields, or is an object. */
   static of(
     reader: ValueReader,
     start: number,
@@ -106,7 +106,7 @@ export class RecordLayout {
     }
   }
 
-  /** Answers where the value ends, or -1. An object or array may hold names that matter, so it does not fit. */
+  /** Returns where the value ends, or -1. An object or array may hold names that matter, so it does not fit. */
   private readOtherField(slot: number, start: number): number {
     const { reader, value } = this;
     const { scanner } = reader;

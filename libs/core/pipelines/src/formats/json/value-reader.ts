@@ -10,7 +10,7 @@ import type { Found } from './known-names';
 const MAX_KEYS = 2 ** 18;
 const MAX_KEY_TABLE_BYTES = 2 ** 24;
 
-/** Gives a field the value that the scanner has passed, with no new string for a number, a time or a known key. */
+/** Stores a scanned value in its field. It makes no new string for a number, a time or a known key. */
 export class ValueReader {
   readonly keys = new ByteTable<string>(MAX_KEYS, MAX_KEY_TABLE_BYTES);
   /** The slot of the key if its text is taken as it is, and otherwise -1. */
@@ -33,7 +33,7 @@ export class ValueReader {
     return field.read(JSON.parse(this.scanner.bytes.toString('utf8', start, end)));
   }
 
-  /** The key's text, which has no escapes, between its quotes. Answers false if it is too long. */
+  /** Reads the key from between its quotes. It must have no escapes. Returns false if it is too long. */
   key(start: number, end: number): boolean {
     if (end - start > MAX_KEY_BYTES) return false;
     this.values.texts[this.keySlot] = this.keys.get(this.scanner.view, start, end - start) ?? this.newKey(start, end);
