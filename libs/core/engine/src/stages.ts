@@ -2,6 +2,7 @@ import type { RoutedStage } from '@tideline/messaging';
 import type { Pipeline } from '@tideline/pipelines';
 import { pipelineGroups } from '@tideline/results';
 import type { EnginePlatform } from './engine-platform';
+import { startOverRemedy } from './layout/refusals';
 
 export const AGGREGATE = 'aggregate';
 export const RECONCILE = 'reconcile';
@@ -14,6 +15,7 @@ export function aggregationStage(pipeline: Pipeline): RoutedStage {
     inputs: [pipeline.topics.events, pipeline.topics.routed],
     stateTopic: pipeline.topics.state,
     commitIntervalMs: pipeline.settings.commitInterval,
+    remedy: startOverRemedy(pipeline),
   };
 }
 
@@ -25,6 +27,7 @@ export function reconcilingStage(pipeline: Pipeline): RoutedStage {
     inputs: [pipeline.topics.tooLate],
     stateTopic: pipeline.topics.reconcilerState,
     commitIntervalMs: pipeline.settings.commitInterval,
+    remedy: startOverRemedy(pipeline),
   };
 }
 
