@@ -3,11 +3,18 @@ import { InputError, messageOf, UnavailableError } from '@tideline/commons';
 export interface AwsError extends Error {
   code?: string;
   $retryable?: object;
-  $metadata?: { httpStatusCode?: number; clockSkewCorrected?: boolean };
+  $metadata?: { httpStatusCode?: number; clockSkewCorrected?: boolean; credentialsInvalidated?: boolean };
 }
 
-const TRANSIENT_NAMES = /Throttl|ThroughputExceeded|RequestLimitExceeded|SlowDown|Timeout|TransactionConflict/;
+/** The errors that the SDK retries, by name, and DynamoDB's conflicts with a transaction or another region's write. */
+const TRANSIENT_NAMES =
+  /Throttl|ThroughputExceeded|^(Request|Bandwidth)?LimitExceeded|TooManyRequests|PriorRequestNotComplete|SlowDown|Timeout|TransactionConflict|TransactionInProgress|ReplicatedWriteConflict/;
 const NETWORK_FAULTS = /ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|ENOTFOUND|EAI_AGAIN|socket hang up/;
+const REMEDIES: [RegExp, string][] = [
+  [/Region is missing/, 'set AWS_REGION'],
+  [/Signature|RequestTimeTooSkewed/, "check the secret key and this machine's clock, and run the command again"],
+  [/^(ExpiredToken|UnrecognizedClient|InvalidAccessKeyId)/, 'renew the AWS credentials, and run the command again'],
+];
 
 // The SDK's warning is about its later releases, and ours is pinned.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
@@ -30,10 +37,14 @@ export function explainAwsError(subject: string, cause: unknown): Error {
   const transient =
     status >= 500 ||
     status === 429 ||
-    Boolean($retryable ?? $metadata?.clockSkewCorrected) ||
+    // An error with this status is a response that could not be parsed.
+    status === 200 ||
+    Boolean($retryable ?? $metadata?.clockSkewCorrected ?? $metadata?.credentialsInvalidated) ||
+    (name === 'InvalidSignatureException' && messageOf(cause).includes('Signature expired')) ||
     TRANSIENT_NAMES.test(name) ||
     (status < 400 && NETWORK_FAULTS.test(`${code} ${messageOf(cause)}`));
-  const hint = messageOf(cause) === 'Region is missing' ? '; set AWS_REGION' : '';
+  const remedy = REMEDIES.find(([pattern]) => pattern.test(`${name}: ${messageOf(cause)}`))?.[1];
+  const hint = remedy ? `; ${remedy}` : '';
   const message = `${subject}: ${name === 'Error' ? '' : `${name}: `}${messageOf(cause) || code}${hint}`;
   return transient ? new UnavailableError(message, { cause }) : new InputError(message, { cause });
 }

@@ -1,4 +1,4 @@
-import { createServer } from 'node:http';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { eventually } from '../servers';
 import { dummyAwsEnv, type LocalService, serveOnLoopback } from './local-aws';
@@ -7,15 +7,17 @@ import { dummyAwsEnv, type LocalService, serveOnLoopback } from './local-aws';
 export type TypedItem = Record<string, Record<string, unknown>>;
 
 /**
- * What becomes of one BatchWriteItem call: the items to leave unprocessed, a throttling error, a server error, or a
- * connection that is cut after the items were stored.
+ * What becomes of one BatchWriteItem call: the items to leave unprocessed, a throttling error, a server error, a
+ * connection that is cut after the items were stored, or a given response with nothing stored.
  */
-export type WriteFault = (items: TypedItem[]) => TypedItem[] | 'throttle' | 'fail' | 'cut';
+export type WriteFault = (items: TypedItem[]) => TypedItem[] | 'throttle' | 'fail' | 'cut' | Answer;
 
 export interface LocalDynamoDb extends LocalService {
   /** The environment variables that point the SDK at this server. */
   env: Record<string, string>;
   fault: WriteFault;
+  /** How far the server's clock is ahead. Like AWS, it refuses a call that was signed five minutes off its time. */
+  clockOffsetMs: number;
   /** Creates a table with a string partition key and, if a second name is given, a string sort key. */
   createTable(name: string, keyNames?: string[]): Promise<void>;
   /** Reads every item, without the SDK. */
@@ -27,9 +29,9 @@ interface Answer {
   body: string;
 }
 
-const refusal = (status: number, type: string): Answer => ({
+const refusal = (status: number, type: string, message = 'injected'): Answer => ({
   status,
-  body: JSON.stringify({ __type: `com.amazonaws.dynamodb.v20120810#${type}`, message: 'injected' }),
+  body: JSON.stringify({ __type: `com.amazonaws.dynamodb.v20120810#${type}`, message }),
 });
 
 async function call(url: string, operation: string, body: string): Promise<Answer> {
@@ -48,6 +50,7 @@ async function writeWithFault(url: string, body: string, fault: WriteFault): Pro
   const outcome = fault(puts.map((put) => put.PutRequest.Item));
   if (outcome === 'throttle') return refusal(400, 'ProvisionedThroughputExceededException');
   if (outcome === 'fail') return refusal(500, 'InternalServerError');
+  if (outcome !== 'cut' && !Array.isArray(outcome)) return outcome;
   const left = puts.filter((put) => outcome !== 'cut' && outcome.includes(put.PutRequest.Item));
   const taken = puts.filter((put) => !left.includes(put));
   if (taken.length > 0) {
@@ -69,21 +72,27 @@ export async function startDynamoDb(path?: string): Promise<LocalDynamoDb> {
   };
   const forward = (operation: string, body: string): Promise<Answer | 'cut'> =>
     operation === 'BatchWriteItem' ? writeWithFault(store.url, body, local.fault) : call(store.url, operation, body);
-  const proxy = await serveOnLoopback(
-    createServer(async (request, response) => {
-      const operation = String(request.headers['x-amz-target']).split('.')[1];
-      const answer = await text(request)
-        .then((body) => forward(operation, body))
-        .catch(() => 'cut' as const);
-      if (answer === 'cut') response.destroy();
-      else response.writeHead(answer.status, { 'content-type': 'application/x-amz-json-1.0' }).end(answer.body);
-    }),
-  );
+  const relay = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
+    const operation = String(request.headers['x-amz-target']).split('.')[1];
+    const nowMs = Date.now() + local.clockOffsetMs;
+    const signedAt = String(request.headers['x-amz-date']).replace(/(....)(..)(..T..)(..)/, '$1-$2-$3:$4:');
+    const isSkewed = Math.abs(Date.parse(signedAt) - nowMs) > 300_000;
+    response.setHeader('date', new Date(nowMs).toUTCString());
+    const answer = await text(request)
+      .then((body) =>
+        isSkewed ? refusal(400, 'InvalidSignatureException', 'Bad signing time') : forward(operation, body),
+      )
+      .catch(() => 'cut' as const);
+    if (answer === 'cut') response.destroy();
+    else response.writeHead(answer.status, { 'content-type': 'application/x-amz-json-1.0' }).end(answer.body);
+  };
+  const proxy = await serveOnLoopback(createServer((request, response) => void relay(request, response)));
 
   const local: LocalDynamoDb = {
     url: proxy.url,
     env: { ...dummyAwsEnv, AWS_ENDPOINT_URL_DYNAMODB: proxy.url },
     fault: () => [],
+    clockOffsetMs: 0,
     async createTable(TableName, keyNames = ['id']) {
       await ask('CreateTable', {
         TableName,

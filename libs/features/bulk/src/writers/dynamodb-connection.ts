@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { DescribeTableCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
-import { InputError, retry, UnavailableError } from '@tideline/commons';
+import { InputError, isObject, retry, UnavailableError } from '@tideline/commons';
 import { type AwsError, clientSettings, explainAwsError } from '../aws';
 import { ItemError } from '../publisher/batch-writer';
 
@@ -11,6 +11,8 @@ type Signer = Awaited<ReturnType<DynamoDBClient['config']['signer']>>;
 export type Unprocessed = Record<string, { PutRequest: { Item: Record<string, unknown> } }[]>;
 
 const ITEM_FAULTS = ['ValidationException', 'ItemCollectionSizeLimitExceededException'];
+/** AWS rejects a signature whose time is five minutes off. The SDK takes this much as the reason for a rejection. */
+const SKEWED_MS = 240_000;
 
 function readAll(body: Readable): Promise<string> {
   return new Promise((resolve, reject) => {
@@ -20,17 +22,24 @@ function readAll(body: Readable): Promise<string> {
   });
 }
 
-/** Throws an error of the shape that the SDK gives its own. */
-function parseAnswer(httpStatusCode: number, text: string): Unprocessed {
-  let answer: { UnprocessedItems?: Unprocessed; __type?: string; message?: string; Message?: string };
+function isUnprocessed(value: unknown): value is Unprocessed {
+  const isPut = (put: unknown): boolean => isObject(put) && isObject(put.PutRequest) && isObject(put.PutRequest.Item);
+  return isObject(value) && Object.values(value).every((puts) => Array.isArray(puts) && puts.every(isPut));
+}
+
+/** Returns the unprocessed items. For any other response it throws an error of the shape that the SDK gives its own. */
+function parseAnswer($metadata: NonNullable<AwsError['$metadata']>, text: string): Unprocessed {
+  let parsed: unknown;
   try {
-    answer = { ...JSON.parse(text) };
+    parsed = JSON.parse(text);
   } catch {
-    answer = { __type: 'UnreadableAnswer' };
+    parsed = undefined;
   }
-  if (httpStatusCode === 200 && answer.__type === undefined) return answer.UnprocessedItems ?? {};
-  const error = new Error(answer.message ?? answer.Message ?? `status ${httpStatusCode}`);
-  throw Object.assign(error, { name: answer.__type?.replace(/.*#/, '') ?? 'Error', $metadata: { httpStatusCode } });
+  const answer = isObject(parsed) ? parsed : { __type: 'UnreadableAnswer' };
+  const unprocessed = answer.UnprocessedItems ?? {};
+  if ($metadata.httpStatusCode === 200 && answer.__type === undefined && isUnprocessed(unprocessed)) return unprocessed;
+  const error = new Error(String(answer.message ?? answer.Message ?? `status ${$metadata.httpStatusCode}`));
+  throw Object.assign(error, { name: String(answer.__type ?? 'UnreadableAnswer').replace(/.*#/, ''), $metadata });
 }
 
 /**
@@ -82,19 +91,40 @@ export class DynamoDbConnection {
       'x-amz-target': 'DynamoDB_20120810.BatchWriteItem',
       'content-length': String(body.length),
     };
+    let authorization = '';
     try {
       const signingDate = new Date(Date.now() + systemClockOffset);
       const request = await this.signer.sign({ ...this.template, headers, body }, { signingDate });
+      authorization = request.headers.authorization;
       const { response } = await requestHandler.handle(request, {});
-      return parseAnswer(response.statusCode, await readAll(response.body));
+      const clockSkewCorrected = this.followClock(response.headers, systemClockOffset);
+      return parseAnswer({ httpStatusCode: response.statusCode, clockSkewCorrected }, await readAll(response.body));
     } catch (error) {
       const { name, message } = error as AwsError;
       if (ITEM_FAULTS.includes(name)) throw new ItemError(`DynamoDB refused it: ${message}`);
+      if (name.startsWith('ExpiredToken')) this.forgetCredentials(authorization, error as AwsError);
       throw explainAwsError(`DynamoDB table ${this.table}`, error);
     }
   }
 
   close(): void {
     this.client.destroy();
+  }
+
+  /** Signs later calls by the server's clock, as the SDK does. Returns true if this call's time was far off. */
+  private followClock({ date, age }: Record<string, string | undefined>, usedOffsetMs: number): true | undefined {
+    const offsetMs = Date.parse(date ?? '') - Date.now();
+    // A response with an Age comes from a cache, so its date is not the server's present time.
+    if (Number.isNaN(offsetMs) || age !== undefined) return undefined;
+    this.client.config.systemClockOffset = offsetMs;
+    return Math.abs(offsetMs - usedOffsetMs) >= SKEWED_MS || undefined;
+  }
+
+  /** Makes the SDK fetch new credentials, if their source allows that, and then marks the error as worth a retry. */
+  private forgetCredentials(authorization: string, { $metadata }: AwsError): void {
+    const credentials = this.client.config.credentials as { invalidate?(rejected: { accessKeyId?: string }): void };
+    if (!credentials.invalidate || !$metadata) return;
+    credentials.invalidate({ accessKeyId: /Credential=([^/]+)/.exec(authorization)?.[1] });
+    $metadata.credentialsInvalidated = true;
   }
 }

@@ -1,6 +1,7 @@
 import { createHash, createHmac } from 'node:crypto';
 import { createServer, type IncomingHttpHeaders } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { UnavailableError } from '@tideline/commons';
 import {
   serveOnLoopback,
   type LocalDynamoDb,
@@ -19,6 +20,7 @@ beforeAll(async () => {
   dynamo = await startDynamoDb();
   Object.assign(process.env, dynamo.env);
 });
+afterEach(() => (dynamo.clockOffsetMs = 0));
 afterAll(() => dynamo.stop());
 
 /** The nth call meets the nth fault. */
@@ -68,6 +70,60 @@ describe('DynamoDbStore', () => {
     expect(reasons).toEqual([]);
     expect(stored).toHaveLength(30);
     expect(calls.map(({ items }) => items)).toEqual([25, 25, 25, 25, 5]);
+  });
+
+  const refusal = (type: string, message = 'injected') => ({
+    status: 400,
+    body: JSON.stringify({ __type: `aws#${type}`, message }),
+  });
+
+  it.each([
+    ...['ReplicatedWriteConflictException', 'TransactionInProgressException', 'LimitExceededException'].map((type) =>
+      refusal(type),
+    ),
+    refusal('InvalidSignatureException', 'Signature expired: 20260101T000000Z is now earlier than ...'),
+    ...['{"Unprocessed', '<html>', '', 'null', '[]', '{"UnprocessedItems":{"t":[7]}}'].map((body) => ({
+      status: 200,
+      body,
+    })),
+  ])('sends the batch again after a $status with $body', async (answer) => {
+    const { stored, calls, reasons } = await publishAll(numbered(3), [() => answer]);
+    expect([reasons, stored.length, calls.length]).toEqual([[], 3, 2]);
+  });
+
+  it.each([3_600_000, -3_600_000])('follows a clock that moves by %i ms in mid-run', async (offsetMs) => {
+    const moveClock: WriteFault = () => ((dynamo.clockOffsetMs = offsetMs), []);
+    const { stored, reasons } = await publishAll(numbered(60), [moveClock]);
+    expect([reasons, stored.length]).toEqual([[], 60]);
+  });
+
+  it('stops at a wrong signature when the clocks agree, and names the remedy', async () => {
+    const { calls, reasons } = await publishAll(numbered(1), [() => refusal('InvalidSignatureException')]);
+    expect([calls.length, reasons]).toEqual([1, [expect.stringContaining('check the secret key')]]);
+  });
+
+  it('retries an expired token only if the source of the credentials can renew it', async () => {
+    const table = uniqueTenant();
+    await dynamo.createTable(table);
+    dynamo.fault = () => refusal('ExpiredTokenException');
+    const store = await DynamoDbStore.open(table, 1);
+    const write = () => store.write([store.prepare({ id: 'a' })]).catch((error) => error);
+    const final = await write();
+    expect([final instanceof UnavailableError, final.message]).toEqual([
+      false,
+      expect.stringContaining('renew the AWS credentials'),
+    ]);
+
+    const forgotten = [];
+    const { config } = store['connection']['client'];
+    const identity = await config.credentials();
+    config.credentials = Object.assign(async () => identity, {
+      memoized: true,
+      invalidate: (rejected) => forgotten.push(rejected),
+    });
+    expect(await write()).toBeInstanceOf(UnavailableError);
+    expect(forgotten).toEqual([{ accessKeyId: dynamo.env.AWS_ACCESS_KEY_ID }]);
+    await store.close();
   });
 
   it('keeps a request under 16 MB, which escapes can reach with items of a legal size', async () => {
