@@ -2,9 +2,20 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
-import { describeWithServers, runTideline, serverEnv, TestKeyspace } from '@tideline/testing';
+import { describeWithServers, runTideline, serverEnv, startTenant, TestKeyspace } from '@tideline/testing';
 
 describeWithServers('tideline enrich and status', () => {
+  it('find the table of job records made by migrate, so that no shard has to create it', async () => {
+    const tenant = await startTenant({ backEnd: 'cluster', services: [] });
+    const keyspace = await TestKeyspace.open(tenant.name);
+    try {
+      expect(await keyspace.run('SELECT * FROM ks.tl_job_records')).toEqual([]);
+    } finally {
+      await keyspace.session.close();
+      await tenant.destroy();
+    }
+  });
+
   it('share a job between the pods of an Indexed Job, and exit non-zero where a partition failed', async () => {
     const keyspace = await TestKeyspace.open();
     const server = createServer(async (request, response) => {

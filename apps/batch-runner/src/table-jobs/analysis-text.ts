@@ -10,7 +10,8 @@ function size(bytes = 0): string {
   return `${(bytes / 1000 ** power).toFixed(power > 0 ? 1 : 0)} ${['B', 'kB', 'MB', 'GB'][power]}`;
 }
 
-export function describeAnalysis({ table, rows, growth, current, candidates, recommendation }: Analysis): string {
+export function describeAnalysis(analysis: Analysis): string {
+  const { table, rows, unreadable, growth, current, candidates, recommendation } = analysis;
   const header = [
     'partition key',
     'partitions',
@@ -39,5 +40,6 @@ export function describeAnalysis({ table, rows, growth, current, candidates, rec
     cells.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join('  '),
   );
   const title = `${table}: ${plural(rows, 'row')} in ${plural(Math.round(current.partitions), 'partition')}`;
-  return `${title}\n\n${grid.join('\n')}\n\nRecommendation: ${recommendation.key}\n  ${recommendation.reason}\n`;
+  const gap = unreadable > 0 ? `, without ${plural(unreadable, 'partition')} that could not be read` : '';
+  return `${title}${gap}\n\n${grid.join('\n')}\n\nRecommendation: ${recommendation.key}\n  ${recommendation.reason}\n`;
 }

@@ -20,6 +20,7 @@ export interface RepartitionFlags extends JobFlags {
   growth: number;
   json?: boolean;
   external?: boolean;
+  keepRows?: boolean;
   repair?: boolean;
   readsOnly?: boolean;
   yes?: boolean;
@@ -38,7 +39,7 @@ const STEPS = {
     await job.create(parseTableName(to, from.keyspace), partitionKey, clusteringKey);
   },
   'dual-write': (job, { external }) => job.dualWrite(external ?? false),
-  backfill: async (job) => finishJob(await job.backfill()),
+  backfill: async (job, { keepRows }) => finishJob(await job.backfill(keepRows)),
   verify: async (job, { repair = false }) => finishVerify(await job.verify(repair), repair),
   cutover: (job, { readsOnly }) => job.cutover(readsOnly ?? false),
   rollback: (job) => job.rollback(),
@@ -75,13 +76,22 @@ export function runRepartition(step: RepartitionStep, flags: RepartitionFlags): 
 
 function finishVerify(verdict: CopyVerdict, repair: boolean): void {
   printJson(verdict);
-  const { complete, differences, repaired, rows } = verdict;
+  const { complete, differences, unreadable, repaired, rows } = verdict;
+  if (unreadable > 0) {
+    throw new Error(
+      `partitions that could not be read: ${unreadable}; rows that differ in the others: ${differences}. ` +
+        '"tideline status" lists those partitions with the remedy; verify again once they can be read',
+    );
+  }
   if (differences === 0)
     return say(
       complete ? `no differences in ${plural(rows, 'row')}` : 'no differences so far; other shards have yet to finish',
     );
-  const afterRepair = repaired > 0 ? 'the repair did not settle them' : 'they were repaired, so verify again';
-  throw new Error(`rows that differ: ${differences}; ${repair ? afterRepair : '--repair mends them'}`);
+  const afterRepair =
+    repaired > 0
+      ? 'the repair did not fix them; check that every writer writes both tables, and repair again'
+      : 'they were repaired, so verify again';
+  throw new Error(`rows that differ: ${differences}; ${repair ? afterRepair : '--repair fixes them'}`);
 }
 
 async function confirmDrop(table: string): Promise<void> {

@@ -1,5 +1,5 @@
 import { createLogger, InputError, keyspaceName, parseShard } from '@tideline/commons';
-import { loadConfig } from '@tideline/config';
+import { loadTenantName } from '@tideline/config';
 import {
   type CassandraSession,
   cassandraSettings,
@@ -10,8 +10,8 @@ import {
 } from '@tideline/storage';
 import {
   type JobContext,
-  migrateJobTables,
   parseTableName,
+  prepareJobTables,
   type ScanSettings,
   type TableName,
 } from '@tideline/table-jobs';
@@ -41,7 +41,7 @@ interface Store {
 export async function withStore<T>(flags: StoreFlags, use: (store: Store) => Promise<T>): Promise<T> {
   const settings = cassandraSettings(process.env);
   if (!settings) throw new InputError('table jobs work on Cassandra: set CASSANDRA_CONTACT_POINTS to host:port');
-  const configured = keyspaceName(loadConfig(flags.config).tenant);
+  const configured = keyspaceName(loadTenantName(flags.config));
   const ofTable = flags.from === undefined ? configured : parseTableName(flags.from, configured).keyspace;
   const keyspace = ofTable.endsWith(keyspaceName('')) ? ofTable : configured;
   const session = await openSession(settings, createLogger());
@@ -67,11 +67,9 @@ export function withJob(flags: JobFlags, use: (context: JobContext, from: TableN
     const stop = (): void => stopping.abort();
     process.once('SIGINT', stop).once('SIGTERM', stop);
     try {
-      await migrateJobTables(store.tables);
-      await use(
-        { ...store, settings, shard, signal: stopping.signal, say },
-        parseTableName(flags.from, store.keyspace),
-      );
+      const context = { ...store, settings, shard, signal: stopping.signal, say };
+      await prepareJobTables(context);
+      await use(context, parseTableName(flags.from, store.keyspace));
     } catch (error) {
       throw stopping.signal.aborted ? new Error('stopped; run the same command again to go on') : error;
     } finally {

@@ -14,7 +14,7 @@ export function addEnrichCommand(program: Command): void {
     .command('enrich')
     .description("post a Cassandra table's partitions to a REST service, and write the rows that come back")
     .requiredOption('--from <keyspace.table>', 'the table to read')
-    .requiredOption('--to <keyspace.table>', 'the table to write, which must exist')
+    .requiredOption('--to <keyspace.table>', 'the table to write, which must exist; it may be the table that is read')
     .requiredOption('--url <url>', 'takes a JSON array of rows by POST, and answers with one')
     .option('--header <name:value>', 'a header for every call; can be repeated', collect)
     .option('--header-env <name=variable>', 'a header whose value is in an environment variable', collect)

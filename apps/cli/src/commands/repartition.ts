@@ -30,6 +30,7 @@ export function addRepartitionCommand(program: Command): void {
     )
     .option('--clustering-key <a,b,...>', 'create: the clustering columns (default: those of the old table)')
     .option('--external', 'dual-write: confirm that another application now writes both tables')
+    .option('--keep-rows', 'backfill: let a copied row stay when its values expire')
     .option('--repair', 'verify: make the new table match')
     .option('--reads-only', 'cutover: move only the reads, so that rollback stays possible')
     .option('--yes', 'drop: confirm it without being asked');

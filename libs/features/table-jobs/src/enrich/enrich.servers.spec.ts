@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { ReadRefusedError } from '@tideline/storage';
 import { describeWithServers, TestKeyspace } from '@tideline/testing';
 import type { JobContext } from '../jobs/job-context';
 import { testContext } from '../../test/test-context';
@@ -134,6 +135,14 @@ describeWithServers('enrich', () => {
     answer = doubled;
     expect((await run()).thisProcess.rows).toBeLessThan(63);
     expect(await scores()).toHaveLength(63);
+  });
+
+  it('blames no partition while Cassandra aborts every read', async () => {
+    answer = doubled;
+    const refusing = jest.spyOn(keyspace.session, 'readRaw').mockRejectedValue(new ReadRefusedError('aborted'));
+    const settings = { ...context.settings, parallelism: 1 };
+    const result = await run({}, { settings, say: () => refusing.mockRestore() });
+    expect(result).toMatchObject({ status: 'complete', rows: 63, retries: 1, failures: 0 });
   });
 
   it('posts the chosen columns, within the rate', async () => {

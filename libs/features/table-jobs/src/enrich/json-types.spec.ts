@@ -23,6 +23,12 @@ describe('values in an answer', () => {
     expect(jsonTypeOf(type).fromJson(value)).toBeUndefined();
   });
 
+  it.each(['1.23456789012345678901E-7', '1E+400', '-1e-400'])('quotes %s, which a double cannot hold', (token) =>
+    expect(quoteLongNumbers(`[${token}, 1.0E10, 1.234567890123456E-7]`)).toBe(
+      `["${token}", 1.0E10, 1.234567890123456E-7]`,
+    ),
+  );
+
   it('quotes only the numbers that a double would round', () => {
     expect(quoteLongNumbers('[9007199254740993, 0.30000000000000004, "\\" 9007199254740993"]')).toBe(
       '["9007199254740993", 0.30000000000000004, "\\" 9007199254740993"]',

@@ -155,8 +155,22 @@ export function checkedValue(column: { name: string; type: string }, jsonType: J
 
 /** Makes strings of the numbers that a double would round. Every numeric column takes a string. */
 export function quoteLongNumbers(json: string): string {
-  if (!/[\d.]{16}/.test(json)) return json;
-  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) =>
-    /^-?[\d.]{16,}$/.test(token) && `${Number(token)}` !== token ? `"${token}"` : token,
+  return /[\d.]{16}|\d[eE][+-]?\d{3}/.test(json) ? quoteNumbers(json, isRounded) : json;
+}
+
+function isRounded(token: string): boolean {
+  const asDouble = `${Number(token)}`;
+  if (!/e/i.test(token)) return /^-?[\d.]{16,}$/.test(token) && asDouble !== token;
+  return significantDigits(token) !== significantDigits(asDouble);
+}
+
+function significantDigits(number: string): string {
+  return /[1-9](?:\d*[1-9])?/.exec(number.split(/e/i)[0].replace('.', ''))?.[0] ?? '';
+}
+
+/** Puts quotes around the chosen numbers in JSON text. */
+export function quoteNumbers(json: string, isChosen: (token: string) => boolean): string {
+  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g, (token) =>
+    token[0] !== '"' && isChosen(token) ? `"${token}"` : token,
   );
 }

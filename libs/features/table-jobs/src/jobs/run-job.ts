@@ -1,16 +1,18 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { mapConcurrently, messageOf, Progress } from '@tideline/commons';
 import { clockVersion } from '@tideline/storage';
+import { describeUnreadable } from '../enrich/row-json';
 import { contains, coverage, shareOf, split, type TokenRange, without } from '../scanning/ring';
-import { retrying, type Scan, scanRanges } from '../scanning/scanner';
-import type { JobContext } from './job-context';
+import { retrying } from '../scanning/reads';
+import { type Scan, scanRanges } from '../scanning/scanner';
+import { unreadableReason } from '../scanning/unreadable';
+import { type JobContext, SHOWN_FAILURES } from './job-context';
 import { JobMeter } from './job-metrics';
 import { type JobStatus, statusOf } from './job-status';
 import { type Job, jobsOf, RunRecords } from './job-store';
 
 const CHECKPOINT_MS = 1000;
 const MAX_FAILURES = 10_000;
-const SHOWN_FAILURES = 20;
 const MAX_TEXT_LENGTH = 500;
 
 /** What the code that handles a job's pages may use. */
@@ -62,7 +64,10 @@ class JobRun implements Worker {
   }
 
   async fail(partitionKey: Buffer[], partition: string, reason: string): Promise<void> {
-    const token = await this.context.session.tokenOf(partitionKey);
+    await this.failToken(await this.context.session.tokenOf(partitionKey), partition, reason);
+  }
+
+  private async failToken(token: bigint, partition: string, reason: string): Promise<void> {
     if (this.failedTokens.has(token)) return;
     this.failedTokens.add(token);
     const failure = {
@@ -72,7 +77,10 @@ class JobRun implements Worker {
     };
     if (this.failedTokens.size <= SHOWN_FAILURES) this.context.say(`failed: ${failure.partition}: ${failure.reason}`);
     await retrying(this.context, () => this.records.failures.put([failure.token, failure]));
-    if (this.failedTokens.size >= MAX_FAILURES) throw new Error(`stopped after ${MAX_FAILURES} failed partitions`);
+    if (this.failedTokens.size >= MAX_FAILURES)
+      throw new Error(
+        `stopped after ${MAX_FAILURES} failed partitions; fix the causes that "tideline status" lists, and run again`,
+      );
   }
 
   async run(makeScan: (worker: Worker) => Scan): Promise<JobResult> {
@@ -95,14 +103,18 @@ class JobRun implements Worker {
         .finally(() => (this.saving = undefined));
     }, CHECKPOINT_MS);
     try {
-      await scanRanges(context, scan, [...again, ...fresh], async (range, upTo, rows) => {
-        meter.addRows(rows, Date.now());
-        if (!again.has(range)) {
-          const finished = { start: range.start, end: upTo };
-          if (upTo > range.start) for (const ranges of [done, this.unsaved]) ranges.set(range, finished);
-        } else if (upTo === range.end && !this.failedTokens.has(upTo)) {
-          await retrying(context, () => records.failures.remove(`${upTo}`, startVersion));
-        }
+      await scanRanges(context, scan, [...again, ...fresh], {
+        onUnreadable: (partition) =>
+          this.failToken(partition.token, describeUnreadable(scan.table, partition), unreadableReason(scan.table)),
+        onPage: async (range, upTo, rows) => {
+          meter.addRows(rows, Date.now());
+          if (!again.has(range)) {
+            const finished = { start: range.start, end: upTo };
+            if (upTo > range.start) for (const ranges of [done, this.unsaved]) ranges.set(range, finished);
+          } else if (upTo === range.end && !this.failedTokens.has(upTo)) {
+            await retrying(context, () => records.failures.remove(`${upTo}`, startVersion));
+          }
+        },
       });
     } catch (error) {
       await this.end(timer).catch(() => undefined);

@@ -24,8 +24,13 @@ export function cleanUpAdvice({ keyspace }: TableName): string[] {
 }
 
 /** Returns a message for each kind of thing that a backfill could not copy exactly. */
-export function backfillNotes({ counts: { keyOnlyRows, staticOnlyPartitions } }: JobStatus): string[] {
+export function backfillNotes({ counts }: JobStatus, isTenantTable: boolean): string[] {
+  const { keyOnlyRows, expiringRows, staticOnlyPartitions } = counts;
   return [
+    // The ingestion service writes a row and its values with one INSERT, so they always expire together.
+    !isTenantTable &&
+      expiringRows &&
+      `${expiringRows} rows have only values with a TTL, and their copies expire with the last of those values. That is right for rows written by one INSERT. If their keys were inserted separately and should outlive the values, run "backfill --keep-rows" before the cutover`,
     keyOnlyRows &&
       `${keyOnlyRows} rows have only key columns, whose TTL Cassandra does not show: their copies have the table's default TTL, and may outlive them`,
     staticOnlyPartitions &&

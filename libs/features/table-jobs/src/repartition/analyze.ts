@@ -3,7 +3,8 @@ import { cutTime, TIME_UNITS } from '@tideline/tenant-tables';
 import { type Distribution, distributionOf, emptyHistogram, type Histogram, record } from '../jobs/histogram';
 import { type JobContext, scanOnce } from '../jobs/job-context';
 import type { CqlTable } from '../scanning/cql-table';
-import { columnSelectors, type PageHandler } from '../scanning/scanner';
+import { columnSelectors } from '../scanning/reads';
+import type { PageHandler } from '../scanning/scanner';
 import { isTime, isTimePart } from './key-plan';
 import { timeMsAt } from './row-keys';
 
@@ -34,6 +35,8 @@ export interface KeyReport {
 export interface Analysis {
   table: string;
   rows: number;
+  /** The number of partitions that could not be read, and are missing from the figures. */
+  unreadable: number;
   growth: number;
   current: KeyReport;
   candidates: KeyReport[];
@@ -55,7 +58,7 @@ interface Candidate {
 /** Measures the table's partitions, and what other keys would make of them, also at `growth` times the rows. */
 export async function analyze(context: JobContext, table: CqlTable, growth: number): Promise<Analysis> {
   const candidates = candidatesOf(table);
-  await scanOnce(context, {
+  const unreadable = await scanOnce(context, {
     table,
     selectors: columnSelectors(table.columns),
     openRange: () => tally(table, candidates),
@@ -66,6 +69,7 @@ export async function analyze(context: JobContext, table: CqlTable, growth: numb
   return {
     table: table.label,
     rows: candidates[0].rows.sum,
+    unreadable,
     growth,
     current,
     candidates: others,

@@ -1,4 +1,4 @@
-import { describeWithServers, TestKeyspace } from '@tideline/testing';
+import { describeWithServers, eventually, TestKeyspace } from '@tideline/testing';
 import type { JobContext } from '../jobs/job-context';
 import { testContext } from '../../test/test-context';
 import { Repartition } from './repartition';
@@ -103,7 +103,7 @@ describeWithServers('copying a table', () => {
       `UPDATE ks.old USING TTL 900 SET b = 'b', s = s + {2} WHERE p = ${p} AND c = 1 AND d = 1`,
       `INSERT INTO ks.old (p, c, d) VALUES (${p}, 2, 1) USING TTL 500`,
     );
-    expect((await job.backfill()).counts).toEqual({ keyOnlyRows: 1 });
+    expect((await job.backfill()).counts).toEqual({ keyOnlyRows: 1, expiringRows: 1 });
     expect(said).toContainEqual(expect.stringContaining('1 rows have only key columns'));
     const ttls = async (table: string) => {
       const [row] = await run(`SELECT TTL(a), TTL(b), TTL(s) FROM ks.${table} WHERE p = ${p} AND c = 1`);
@@ -117,6 +117,26 @@ describeWithServers('copying a table', () => {
       true,
     ]);
     expect(await copied('d', 2)).toEqual([{ d: 1 }]);
+  });
+
+  it('reports the rows that may outlive their values, and keeps them when it is told to', async () => {
+    const setValue = (c: number, ttlSeconds: number) => [
+      `INSERT INTO ks.old (p, c, d) VALUES (${p}, ${c}, 1)`,
+      `UPDATE ks.old USING TTL ${ttlSeconds} SET a = 'a' WHERE p = ${p} AND c = ${c} AND d = 1`,
+    ];
+    await run(...setValue(1, 450));
+    expect((await job.backfill()).counts).toEqual({ expiringRows: 1 });
+    said.length = 0;
+    await job.verify(false);
+    expect(said).toEqual([expect.stringMatching(/^1 rows have only values with a TTL.*backfill --keep-rows/)]);
+
+    await run(...setValue(2, 6));
+    await job.backfill();
+    expect((await job.backfill(true)).counts.expiringRows).toBeUndefined();
+    await eventually(async () => (await run(`SELECT a FROM ks.old WHERE p = ${p} AND c = 2`))[0].a === null);
+    expect(await copied('d, a', 2)).toEqual([{ d: 1, a: null }]);
+    expect((await copied('TTL(a) AS ttl'))[0].ttl).toBeLessThan(450);
+    expect(await job.verify(false)).toMatchObject({ rows: 2, differences: 0 });
   });
 
   it('gives each new partition the static value, and reports one that has no rows to carry it', async () => {
@@ -175,6 +195,23 @@ describeWithServers('copying a table', () => {
     expect(await job.verify(true)).toMatchObject({ differences: 0, repaired: 4 });
     expect(await copied('owner, a, b, l')).toEqual([{ owner: 'ann', a: 'a', b: null, l: [1] }]);
     expect(`${(await copied('WRITETIME(a) AS t', 3))[0].t}`).toBe('1000');
+  });
+
+  it('refuses a cutover to a table that was created again, or lacks a column, since it was verified', async () => {
+    await run('CREATE TABLE ks.few (p int, c int, PRIMARY KEY (p, c))', 'INSERT INTO ks.few (p, c) VALUES (1, 1)');
+    const few = await prepare('few', 'few_new', 'p,c');
+    await few.backfill();
+    await few.verify(false);
+    await run('DROP TABLE ks.few_new', 'CREATE TABLE ks.few_new (p int, c int, PRIMARY KEY ((p, c)))');
+    await expect(few.cutover(false)).rejects.toThrow('was created again after it was verified: run "verify --repair"');
+    await few.verify(true);
+    await run('ALTER TABLE ks.few ADD a int', 'UPDATE ks.few SET a = 5 WHERE p = 1 AND c = 1');
+    await expect(few.cutover(false)).rejects.toThrow('lacks the column a: run "create" again');
+    await few.create({ keyspace: keyspace.name, table: 'few_new' }, 'p,c');
+    await expect(few.cutover(false)).rejects.toThrow('the next step is "verify"');
+    await few.verify(true);
+    await few.cutover(false);
+    expect(await run('SELECT * FROM ks.few_new')).toEqual([{ p: 1, c: 1, a: 5 }]);
   });
 
   it('copies every type unchanged', async () => {

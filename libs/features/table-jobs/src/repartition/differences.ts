@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { columnSelectors, type ScanContext } from '../scanning/scanner';
-import { type Finder, type FoundRow, lookUp } from './look-up';
+import { columnSelectors, type FoundRow, type ScanContext } from '../scanning/reads';
+import { timedValues } from '../scanning/timed-values';
+import { type Finder, lookUp } from './look-up';
 import type { Move } from './move';
 import type { RowKey } from './row-keys';
-import { timedValues } from './timed-values';
 
 /** A write that has reached one table is given this long to reach the other. */
 const REREAD_DELAYS_MS = [0, 250, 1000];

@@ -1,16 +1,11 @@
 import { mapConcurrently } from '@tideline/commons';
-import { quoteName, quoteNames, type RawPage } from '@tideline/storage';
+import { quoteName, quoteNames } from '@tideline/storage';
 import type { CqlTable } from '../scanning/cql-table';
-import { retrying, type ScanContext, selectCql } from '../scanning/scanner';
+import { type FoundRow, retrying, type ScanContext, selectCql } from '../scanning/reads';
 import { inPieces, type RowKey, type RowKeys } from './row-keys';
 
 const KEYS_PER_QUERY = 100;
 const QUERIES_AT_ONCE = 16;
-
-export interface FoundRow {
-  page: RawPage;
-  row: number;
-}
 
 /** A table, what to select from it, and where its clustering key is in that. */
 export interface Finder {

@@ -2,7 +2,7 @@ import { InputError } from '@tideline/commons';
 import type { RawPage } from '@tideline/storage';
 import { type JobContext, scanOnce } from '../jobs/job-context';
 import { type CqlTable, isKey } from '../scanning/cql-table';
-import { columnSelectors } from '../scanning/scanner';
+import { columnSelectors } from '../scanning/reads';
 import { ConflictCounter, Hash } from './conflicts';
 import { droppedKeys, keyInputs, type KeyPlan } from './key-plan';
 import { type KeyPart, RowKeys } from './row-keys';
@@ -40,6 +40,7 @@ export async function checkRows(context: JobContext, source: CqlTable, plan: Key
   };
 
   try {
+    // Rows of an unreadable partition go unchecked here. If they merge later, `verify` finds the difference.
     await scanOnce(context, { table: source, selectors: columnSelectors(source.columns), openRange: () => check });
     if (unplaceable > 0)
       throw new InputError(`${unplaceable} rows have no value for a column of the new key, and would be lost`);

@@ -26,8 +26,12 @@ function literal(value: string | number | Record<string, string>): string {
     .join(', ')}}`;
 }
 
-/** Adds the columns that the old table has gained. Refuses a table that differs in any other way. */
-export async function completeTarget(session: CassandraSession, target: CqlTable, columns: CqlColumn[]): Promise<void> {
+/** Adds the columns that the old table has gained, and returns their number. Refuses any other difference. */
+export async function completeTarget(
+  session: CassandraSession,
+  target: CqlTable,
+  columns: CqlColumn[],
+): Promise<number> {
   const describe = (list: CqlColumn[]): string =>
     JSON.stringify(list.map(({ name, type, role, descending }) => [name, type, role, descending]));
   const present = columns.filter((column) => isKey(column) || target.columns.some(({ name }) => name === column.name));
@@ -41,6 +45,7 @@ export async function completeTarget(session: CassandraSession, target: CqlTable
     throw new InputError(`${target.label} exists with other keys or types: drop it, or choose another name`);
   const missing = columns.filter((column) => !present.includes(column));
   if (missing.length > 0) await session.changeSchema(addColumnsCql(target.cql, missing));
+  return missing.length;
 }
 
 /** Refuses a new table that holds rows, because `verify --repair` would delete them. */

@@ -12,29 +12,21 @@ import {
   refuseCounters,
   type TableName,
 } from '../scanning/cql-table';
+import { requireUnmasked } from '../scanning/masks';
+import { selectAll } from '../scanning/timed-values';
 import { backfillNotes, dualWriteAdvice } from './advice';
 import { type Analysis, analyze } from './analyze';
+import { attachmentNotes } from './attachments';
+import { missingMasks, requireMasks } from './kept-masks';
 import { keyInputs, type KeyPlan, planKeys, targetColumns } from './key-plan';
 import { declaredNameOf, LiveTable } from './live-table';
-import { type Move, planMove, selectAll } from './move';
+import { type Move, planMove, requireColumns } from './move';
 import { completeTarget, createTarget, requireEmpty } from './new-table';
 import { type BeforeWrite, RowCopier } from './row-copier';
 import { allRows } from './row-keys';
 import { hasReached, outOfOrder, type RepartitionState, repartitionsOf, requireStage } from './state';
+import { type CopyVerdict, hasFindings, verdictFault, verdictOf } from './verdict';
 import { Verifier } from './verify-scans';
-
-export interface CopyVerdict {
-  /** False while other shards are still at work. */
-  complete: boolean;
-  rows: number;
-  missing: number;
-  different: number;
-  extra: number;
-  /** The number of rows that have no value for a column of the new key. */
-  unplaceable: number;
-  differences: number;
-  repaired: number;
-}
 
 /** The steps that change a table's partition key. Each checks that it is due, does its work, and then records it. */
 export class Repartition {
@@ -66,14 +58,14 @@ export class Repartition {
   }
 
   async analyze(growth: number): Promise<Analysis> {
-    const analysis = await analyze(this.context, await this.source(), growth);
+    const analysis = await analyze(this.context, await this.readableSource(), growth);
     await this.record('analyze', ({ stage }) => ({ stage: stage === 'new' ? 'analyzed' : stage }));
     return analysis;
   }
 
   async create(target: TableName, partitionKey: string, clusteringKey?: string): Promise<void> {
     const { context, state } = this;
-    const source = await this.source();
+    const source = await this.readableSource();
     const plan = planKeys(source, partitionKey, clusteringKey);
     const isRepeat = JSON.stringify([state.target, state.plan]) === JSON.stringify([target, plan]);
     requireStage(state, 'create', 'analyzed', isRepeat ? 'reads-moved' : 'created');
@@ -88,13 +80,16 @@ export class Repartition {
     }
     if (!existing) requireStage(state, 'create', 'analyzed', 'created');
     const columns = targetColumns(source, plan);
-    await (existing
-      ? completeTarget(context.session, existing, columns)
-      : createTarget(context.session, source, target, columns));
+    const addedColumns = existing ? await completeTarget(context.session, existing, columns) : 0;
+    if (!existing) await createTarget(context.session, source, target, columns);
+    const made = await describeTable(context.session, target);
+    for (const cql of await missingMasks(context.session, source, made, plan)) await context.session.changeSchema(cql);
+    for (const note of await attachmentNotes(context.session, source, made)) context.say(note);
     for (const { name } of keyInputs(source, plan).filter((column) => !isKey(column))) {
       context.say(`a write that changes ${name} will have to delete the row from its former place in the new table`);
     }
-    await this.record('create', ({ stage }) => ({
+    await this.record('create', ({ stage, clean }) => ({
+      clean: clean && addedColumns === 0,
       stage: stage === 'analyzed' ? 'created' : stage,
       target,
       plan,
@@ -106,17 +101,18 @@ export class Repartition {
     requireStage(this.state, 'dual-write', 'created', 'reads-moved');
     const { target, plan } = this.planned;
     const live = await this.live();
-    await describeTable(this.context.session, target);
+    await this.tables();
     if (!live && !external && this.state.stage === 'created')
       throw new InputError(dualWriteAdvice(this.state.source, labelOf(target), plan));
     await live?.writeBoth();
     await this.record('dual-write', ({ stage }) => ({ stage: stage === 'created' ? 'dual-writing' : stage }));
   }
 
-  async backfill(): Promise<JobResult> {
+  /** With `keepsRows`, a copied row stays when its values expire. */
+  async backfill(keepsRows = false): Promise<JobResult> {
     const { context } = this;
     requireStage(this.state, 'backfill', 'dual-writing', 'reads-moved');
-    const { move, beforeWrite } = await this.move();
+    const { move, beforeWrite } = await this.move(keepsRows);
     const job = (): Job => this.job('backfill', move.source, move.target, this.state.backfillRun);
     // Without shards, repeating a complete backfill copies again. A shard that finds it complete has only started late.
     if (context.shard.count === 1 && (await statusOf(context.tables, job())).status === 'complete') {
@@ -130,10 +126,11 @@ export class Repartition {
         openRange: () => (page) => copier.copy(page, allRows(page)),
       };
     });
-    for (const note of backfillNotes(result)) context.say(note);
+    for (const note of backfillNotes(result, this.state.tenantTable !== undefined)) context.say(note);
+    if (result.failures > 0) await this.save(() => ({ clean: false }));
     if (result.status === 'complete') {
       await this.record('backfill', ({ stage, backfillRun }) =>
-        stage === 'dual-writing' && backfillRun === result.run ? { stage: 'backfilled' } : {},
+        backfillRun === result.run ? { keepsRows, stage: stage === 'dual-writing' ? 'backfilled' : stage } : {},
       );
     }
     return result;
@@ -143,6 +140,7 @@ export class Repartition {
   async verify(repair: boolean): Promise<CopyVerdict> {
     requireStage(this.state, 'verify', 'backfilled', 'reads-moved');
     const verdict = await this.verifyOnce(repair);
+    await this.sayWhatDiffers();
     if (!repair || verdict.differences === 0 || this.context.shard.count > 1) return verdict;
     this.context.say(`repaired ${plural(verdict.differences, 'row')}; verifying again`);
     return { ...(await this.verifyOnce(false)), repaired: verdict.differences };
@@ -151,6 +149,7 @@ export class Repartition {
   async cutover(readsOnly: boolean): Promise<void> {
     requireStage(this.state, 'cutover', 'backfilled', readsOnly ? 'reads-moved' : 'cut-over');
     if (!this.state.clean) throw outOfOrder(this.state, 'cutover');
+    if (!hasReached(this.state, 'cut-over')) await this.requireStillClean();
     const live = await this.live();
     if (this.state.stage === 'backfilled') await this.save(() => ({ stage: 'reads-moved' }));
     await live?.moveReads();
@@ -182,8 +181,15 @@ export class Repartition {
     requireStage(this.state, 'drop', 'cut-over', 'dropped');
     const source = await findTable(this.context.session, this.from);
     if (source) {
+      const { target } = await this.tables();
+      const fault = verdictFault(this.state, source, target);
+      if (fault) {
+        throw new InputError(
+          `${fault}, so the copy may not be whole. Compare the tables yourself, run DROP TABLE ${source.cql}; and then this step again`,
+        );
+      }
+      await this.sayWhatDiffers();
       await confirm();
-      await describeTable(this.context.session, this.planned.target);
       const live = await this.live();
       await live?.moveWrites();
       await live?.forgetOld();
@@ -195,30 +201,44 @@ export class Repartition {
   private async verifyOnce(repair: boolean): Promise<CopyVerdict> {
     const { context } = this;
     const { move, beforeWrite } = await this.move();
-    const jobs = (run: number): Job[] => [
-      this.job('verify', move.source, move.target, run),
-      this.job('verify', move.target, move.source, run),
-    ];
     let run = this.state.verifyRun;
-    if ((await this.verdictOf(jobs(run))).complete) await this.save(() => ({ verifyRun: ++run }));
-    const [forward, backward] = jobs(run);
+    if ((await verdictOf(context.tables, this.scans(move, run))).complete)
+      await this.save(() => ({ verifyRun: ++run }));
+    const [forward, backward] = this.scans(move, run);
     await runJob(context, forward, (worker) => new Verifier(worker, move, repair, beforeWrite).sourceScan());
     await runJob(context, backward, (worker) => new Verifier(worker, move, repair, beforeWrite).targetScan());
-    const verdict = await this.verdictOf(jobs(run));
-    if (verdict.complete || verdict.differences > 0) {
-      await this.record('verify', ({ verifyRun }) => (verifyRun === run ? { clean: verdict.differences === 0 } : {}));
+    // If a mask was added or a permission revoked meanwhile, the scans may have compared masks.
+    await this.move();
+    const verdict = await verdictOf(context.tables, [forward, backward]);
+    if (verdict.complete || hasFindings(verdict)) {
+      const outcome = { clean: !hasFindings(verdict), verifiedId: move.target.id };
+      await this.record('verify', ({ verifyRun }) => (verifyRun === run ? outcome : {}));
     }
     return verdict;
   }
 
-  private async verdictOf(jobs: Job[]): Promise<CopyVerdict> {
-    const statuses = await Promise.all(jobs.map((job) => statusOf(this.context.tables, job)));
-    const [missing, different, extra, unplaceable] = ['missing', 'different', 'extra', 'unplaceable'].map((kind) =>
-      statuses.reduce((sum, { counts }) => sum + (counts[kind] ?? 0), 0),
-    );
-    const complete = statuses.every(({ fraction }) => fraction === 1);
-    const differences = missing + different + extra + unplaceable;
-    return { complete, rows: statuses[0].rows, missing, different, extra, unplaceable, differences, repaired: 0 };
+  /** Refuses a cutover if anything since the last clean verify has put its result in doubt. */
+  private async requireStillClean(): Promise<void> {
+    const { source, target } = await this.tables();
+    const latest = await verdictOf(this.context.tables, this.scans({ source, target }, this.state.verifyRun));
+    const fault = hasFindings(latest)
+      ? 'a later verify, which did not finish, found rows that differ or cannot be read'
+      : verdictFault(this.state, source, target);
+    if (fault) {
+      await this.save(() => ({ clean: false }));
+      throw new InputError(`${fault}: run "verify --repair" before the cutover`);
+    }
+    requireColumns(source, target);
+    await this.sayWhatDiffers();
+  }
+
+  /** Names what the new table lacks although `verify`, which compares only values, finds no difference. */
+  private async sayWhatDiffers(): Promise<void> {
+    const { context, state } = this;
+    const { source, target } = await this.tables();
+    const backfill = await statusOf(context.tables, this.job('backfill', source, target, state.backfillRun));
+    const notes = backfillNotes(backfill, state.tenantTable !== undefined);
+    for (const note of [...notes, ...(await attachmentNotes(context.session, source, target))]) context.say(note);
   }
 
   private get planned(): { target: TableName; plan: KeyPlan } {
@@ -227,8 +247,21 @@ export class Repartition {
     return { target, plan };
   }
 
-  private source(): Promise<CqlTable> {
-    return describeTable(this.context.session, this.from);
+  private async readableSource(): Promise<CqlTable> {
+    const source = await describeTable(this.context.session, this.from);
+    await requireUnmasked(this.context.session, source);
+    return source;
+  }
+
+  /** Returns both tables. Every step after `create` calls it, so none proceeds while the new table lacks a mask. */
+  private async tables(): Promise<Pick<Move, 'source' | 'target'>> {
+    const { session } = this.context;
+    const [source, target] = [
+      await describeTable(session, this.from),
+      await describeTable(session, this.planned.target),
+    ];
+    await requireMasks(session, source, target, this.planned.plan);
+    return { source, target };
   }
 
   private async live(): Promise<LiveTable | undefined> {
@@ -238,15 +271,17 @@ export class Repartition {
       : undefined;
   }
 
-  private async move(): Promise<{ move: Move; beforeWrite?: BeforeWrite }> {
+  private async move(keepsRows = this.state.keepsRows): Promise<{ move: Move; beforeWrite?: BeforeWrite }> {
     const { session } = this.context;
-    const move = await planMove(
-      session,
-      await this.source(),
-      await describeTable(session, this.planned.target),
-      this.planned.plan,
-    );
-    return { move, beforeWrite: (await this.live())?.indexer(move.source) };
+    const { source, target } = await this.tables();
+    for (const table of [source, target]) await requireUnmasked(session, table);
+    const move = { ...(await planMove(session, source, target, this.planned.plan)), keepsRows };
+    return { move, beforeWrite: (await this.live())?.indexer(source) };
+  }
+
+  /** Returns the two jobs of a verify, which scan one table each. */
+  private scans({ source, target }: Pick<Move, 'source' | 'target'>, run: number): Job[] {
+    return [this.job('verify', source, target, run), this.job('verify', target, source, run)];
   }
 
   private job(kind: Job['kind'], source: CqlTable, target: CqlTable, run: number): Job {

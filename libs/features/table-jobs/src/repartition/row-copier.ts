@@ -3,11 +3,12 @@ import { PackedRows, type RawPage } from '@tideline/storage';
 import { describeKey } from '../enrich/row-json';
 import type { Worker } from '../jobs/run-job';
 import { Limiter } from '../scanning/limits';
-import { partitionKeyOf, retrying } from '../scanning/scanner';
-import { type Finder, firstRow, type FoundRow, lookUp } from './look-up';
-import type { MovedField, Move } from './move';
+import { type FoundRow, partitionKeyOf, retrying } from '../scanning/reads';
+import { ageSecondsOf, type TimedField } from '../scanning/timed-values';
+import { type Finder, firstRow, lookUp } from './look-up';
+import type { Move } from './move';
 import { inPieces } from './row-keys';
-import { type Packing, RowPacker } from './row-packer';
+import { type Packing, RowPacker, type UncertainRows } from './row-packer';
 
 /** A batch is sent once it reaches either limit. The protocol allows at most 65,535 statements. */
 const BATCH_BYTES = 512 * 1024;
@@ -47,8 +48,8 @@ export class RowCopier {
       this.writes.run(async () => {
         const startMs = performance.now();
         // A retry reads the new table's lists again, because the failed write may have been applied.
-        const keyOnlyRows = await retrying(context, () => this.copyPiece(page, rows, first, overwriteAt));
-        if (keyOnlyRows > 0) meter.count('keyOnlyRows', keyOnlyRows);
+        const uncertain = await retrying(context, () => this.copyPiece(page, rows, first, overwriteAt));
+        for (const kind of uncertain) meter.count(kind);
         meter.addBatch(performance.now() - startMs);
       }),
     );
@@ -76,18 +77,23 @@ export class RowCopier {
         await this.worker.fail(
           key,
           describeKey(source.partition, key),
-          'a row has no value for a column of the new key',
+          'a row has no value for a column of the new key: give it one or delete it, and run the step again',
         );
       }
     }
     return placeable;
   }
 
-  private async copyPiece(page: RawPage, rows: number[], withStatics: boolean, overwriteAt?: bigint): Promise<number> {
+  private async copyPiece(
+    page: RawPage,
+    rows: number[],
+    withStatics: boolean,
+    overwriteAt?: bigint,
+  ): Promise<UncertainRows[]> {
     const { packer, targetRows, move } = this;
     const { context } = this.worker;
     const partition = move.targetKeys.partitionOf(page, rows[0]);
-    const mustLook = (fields: MovedField[]): boolean =>
+    const mustLook = (fields: TimedField[]): boolean =>
       overwriteAt === undefined && fields.some(({ kind }) => kind === 'list');
     const existing = mustLook(packer.rowFields)
       ? await lookUp(
@@ -103,15 +109,14 @@ export class RowCopier {
       batch: new PackedRows(partition, Math.min(BATCH_BYTES, rows.length * 160)),
       partition,
       page,
-      // The server counts whole seconds, and the write has yet to reach it.
-      ageSeconds: Math.ceil((performance.now() - page.askedAtMs) / 1000) + 1,
+      ageSeconds: ageSecondsOf(page),
       micros: overwriteAt === undefined ? undefined : overwriteAt + 1n,
     });
     const send = async ({ batch }: Packing): Promise<void> => {
       if (batch.statementCount > 0) await context.session.send(batch, context.settings.writeConsistency);
     };
     let packing = open();
-    let keyOnlyRows = 0;
+    const uncertain: UncertainRows[] = [];
     if (withStatics && packer.staticFields.length > 0) {
       if (overwriteAt !== undefined) packer.packDeletion(packing, rows[0], 'statics', overwriteAt);
       packer.packStatics(packing, rows[0], existingStatics);
@@ -123,9 +128,10 @@ export class RowCopier {
       }
       if (!move.sourceKeys.hasClustering(page, rows[i])) continue;
       if (overwriteAt !== undefined) packer.packDeletion(packing, rows[i], 'row', overwriteAt);
-      if (!packer.packRow(packing, rows[i], existing[i])) keyOnlyRows++;
+      const kind = packer.packRow(packing, rows[i], existing[i]);
+      if (kind) uncertain.push(kind);
     }
     await send(packing);
-    return keyOnlyRows;
+    return uncertain;
   }
 }

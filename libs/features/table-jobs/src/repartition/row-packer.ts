@@ -1,13 +1,19 @@
 import { type CqlColumn, insertCql, type PackedRows, quoteName, quoteNames, type RawPage } from '@tideline/storage';
 import { isKey } from '../scanning/cql-table';
-import type { FoundRow } from './look-up';
-import type { MovedField, Move } from './move';
-import { microsBytes, type TimedValue, timedValues } from './timed-values';
+import type { FoundRow } from '../scanning/reads';
+import { microsBytes, type TimedField, type TimedValue, timedValues } from '../scanning/timed-values';
+import type { Move } from './move';
 
 /** The write time of a row that has none to read. Any deletion is later, so a row deleted meanwhile stays deleted. */
 const EARLIEST_MICROS = 1n;
 /** A list in the new table that is at most this much newer than the original is an earlier copy, not a live write. */
 const OWN_COPY_MICROS = 8n;
+
+/**
+ * The kinds of row whose copy may expire at another time than the original, by the name of their counter. Cassandra
+ * shows the time to live of a value, but not that of the row itself.
+ */
+export type UncertainRows = 'keyOnlyRows' | 'expiringRows';
 
 /** A batch that is being filled, and the page that its rows come from. */
 export interface Packing {
@@ -23,15 +29,15 @@ export interface Packing {
 
 /** Turns rows of the old table into statements on the new one, with each cell's own write time and time to live. */
 export class RowPacker {
-  readonly staticFields: MovedField[];
-  readonly rowFields: MovedField[];
+  readonly staticFields: TimedField[];
+  readonly rowFields: TimedField[];
   /** The old table's columns that an INSERT binds after the partition key. */
   private readonly inserted: number[];
   private readonly insert: string;
   /** Fields that became part of the key: their times count, but they cannot be set. */
-  private readonly keyFields: MovedField[];
+  private readonly keyFields: TimedField[];
   private readonly allSingle: boolean;
-  private readonly updates = new Map<MovedField, { add: string; replace: string }>();
+  private readonly updates = new Map<TimedField, { add: string; replace: string }>();
 
   constructor(private readonly move: Move) {
     const { source, target, fields } = move;
@@ -55,10 +61,11 @@ export class RowPacker {
   }
 
   /**
-   * `existing` is the row in the new table, which is needed for lists. Returns false if the row has only key columns.
+   * `existing` is the row in the new table, which is needed for lists. Returns the kind of an uncertain row.
    */
-  packRow(packing: Packing, row: number, existing?: FoundRow): boolean {
-    if (this.allSingle && packing.micros === undefined && this.packWhole(packing, row)) return true;
+  packRow(packing: Packing, row: number, existing?: FoundRow): UncertainRows | undefined {
+    const wholeTtl = this.allSingle && packing.micros === undefined ? this.packWhole(packing, row) : undefined;
+    if (wholeTtl !== undefined) return wholeTtl === Infinity ? undefined : 'expiringRows';
     const values = [...this.rowFields, ...this.keyFields].flatMap((field) => timedValues(packing.page, row, field));
     // Cassandra does not show the times of the row itself. It is given those of its latest and its longest-lived cell.
     const micros = values.reduce(
@@ -70,12 +77,17 @@ export class RowPacker {
       (longest, value) => Math.max(longest, value.ttlSeconds),
       values.length > 0 ? 0 : keyOnlyTtl,
     );
-    if (ttlSeconds > packing.ageSeconds) {
+    const expires = values.length > 0 && ttlSeconds !== Infinity;
+    // Of two rows with one write time, Cassandra keeps the one that expires. An earlier copy must lose, hence the + 1.
+    const times =
+      expires && this.move.keepsRows ? { micros: micros + 1n, ttlSeconds: Infinity } : { micros, ttlSeconds };
+    if (times.ttlSeconds > packing.ageSeconds) {
       this.beginInsert(packing, row, this.rowFields);
-      addTimes(packing, { micros, ttlSeconds });
+      addTimes(packing, times);
       for (const field of this.rowFields) this.packField(packing, row, field, existing);
     }
-    return values.length > 0;
+    if (values.length === 0) return 'keyOnlyRows';
+    return expires && !this.move.keepsRows ? 'expiringRows' : undefined;
   }
 
   packStatics(packing: Packing, row: number, existing?: FoundRow): void {
@@ -92,26 +104,30 @@ export class RowPacker {
     this.addKey(packing, row, part === 'statics');
   }
 
-  /** The common case, with nothing decoded: a row whose cells were all written at once is one INSERT. */
-  private packWhole(packing: Packing, row: number): boolean {
+  /**
+   * Packs the common case with nothing decoded: a row whose cells were all written at once is one INSERT. Returns its
+   * time to live, or undefined for a row that it leaves to the caller.
+   */
+  private packWhole(packing: Packing, row: number): number | undefined {
     const { batch, page, ageSeconds } = packing;
     let timeAt = -1;
     for (const field of this.rowFields) {
       if (page.isNull(row, field.valueAt)) continue;
       if (timeAt < 0) timeAt = field.timeAt;
-      else if (!page.same(row, timeAt, page, row, field.timeAt, 2)) return false;
+      else if (!page.same(row, timeAt, page, row, field.timeAt, 2)) return undefined;
     }
-    if (timeAt < 0) return false;
+    if (timeAt < 0) return undefined;
     const lasts = page.isNull(row, timeAt + 1);
-    const ttlSeconds = lasts ? 0 : page.bytes.readInt32BE(page.start(row, timeAt + 1)) - ageSeconds;
-    if (!lasts && ttlSeconds <= 0) return true;
+    if (!lasts && this.move.keepsRows) return undefined;
+    const ttlSeconds = lasts ? Infinity : page.bytes.readInt32BE(page.start(row, timeAt + 1)) - ageSeconds;
+    if (ttlSeconds <= 0) return ttlSeconds;
     this.beginInsert(packing, row);
     batch.addCell(page, row, timeAt);
-    batch.add('int', ttlSeconds);
-    return true;
+    batch.add('int', lasts ? 0 : ttlSeconds);
+    return ttlSeconds;
   }
 
-  private beginInsert({ batch, partition, page }: Packing, row: number, leftOut?: readonly MovedField[]): void {
+  private beginInsert({ batch, partition, page }: Packing, row: number, leftOut?: readonly TimedField[]): void {
     batch.begin(this.insert, partition.length + this.inserted.length + 2);
     for (const part of partition) batch.add('blob', part);
     for (const column of this.inserted) {
@@ -120,7 +136,7 @@ export class RowPacker {
     }
   }
 
-  private packField(packing: Packing, row: number, field: MovedField, existing?: FoundRow): void {
+  private packField(packing: Packing, row: number, field: TimedField, existing?: FoundRow): void {
     const { batch, page, ageSeconds } = packing;
     const isStatic = this.staticFields.includes(field);
     const { add = '', replace = '' } = this.updates.get(field) ?? {};

@@ -32,6 +32,10 @@ export interface RepartitionState {
   tenantTable?: string;
   /** Whether the last whole verify found no difference. */
   clean: boolean;
+  /** The id of the new table at that verify. Release 0.1.0, which did not check masks, recorded none. */
+  verifiedId?: string;
+  /** Whether the last backfill was told to keep rows whose values expire. Repairs then do the same. */
+  keepsRows?: boolean;
   backfillRun: number;
   verifyRun: number;
   /** When each step last finished. */

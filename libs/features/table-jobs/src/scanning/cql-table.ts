@@ -1,9 +1,21 @@
 import { InputError, NotFoundError } from '@tideline/commons';
-import { type CassandraSession, type CqlColumn, qualifiedName, readColumns } from '@tideline/storage';
+import {
+  type CassandraSession,
+  type CqlColumn,
+  InvalidStatementError,
+  MissingTableError,
+  qualifiedName,
+  readColumns,
+} from '@tideline/storage';
 
 export interface TableName {
   keyspace: string;
   table: string;
+}
+
+export interface CqlTableColumn extends CqlColumn {
+  /** Whether Cassandra shows a mask in place of its values to roles without the UNMASK permission. */
+  masked: boolean;
 }
 
 /** Any table in Cassandra, as the server describes it. */
@@ -16,9 +28,11 @@ export interface CqlTable extends TableName {
   id: string;
   defaultTtlSeconds: number;
   /** The partition key first, then the clustering key. */
-  columns: CqlColumn[];
-  partition: CqlColumn[];
-  clustering: CqlColumn[];
+  columns: CqlTableColumn[];
+  partition: CqlTableColumn[];
+  clustering: CqlTableColumn[];
+  /** The fields of each user-defined type in its keyspace. */
+  userTypes: ReadonlyMap<string, { name: string; type: string }[]>;
 }
 
 const NAME_PART = '("\\w{1,222}"|\\w{1,222})';
@@ -46,7 +60,11 @@ export async function findTable(session: CassandraSession, name: TableName): Pro
     [keyspace, table],
   );
   if (!found) return null;
-  const columns = await readColumns(session, keyspace, table);
+  const masked = await maskedNames(session, name);
+  const columns = (await readColumns(session, keyspace, table)).map((column) => ({
+    ...column,
+    masked: masked.includes(column.name),
+  }));
   return {
     keyspace,
     table,
@@ -57,7 +75,29 @@ export async function findTable(session: CassandraSession, name: TableName): Pro
     columns,
     partition: columns.filter(({ role }) => role === 'partition'),
     clustering: columns.filter(({ role }) => role === 'clustering'),
+    userTypes: await userTypesOf(session, keyspace),
   };
+}
+
+async function maskedNames(session: CassandraSession, { keyspace, table }: TableName): Promise<string[]> {
+  const cql = 'SELECT column_name FROM system_schema.column_masks WHERE keyspace_name = ? AND table_name = ?';
+  try {
+    return (await session.readSystem(cql, [keyspace, table])).map((row) => row.column_name);
+  } catch (error) {
+    // Masks, and the table that lists them, came with Cassandra 5.
+    if (error instanceof MissingTableError || error instanceof InvalidStatementError) return [];
+    throw error;
+  }
+}
+
+async function userTypesOf(session: CassandraSession, keyspace: string): Promise<CqlTable['userTypes']> {
+  const cql = 'SELECT type_name, field_names, field_types FROM system_schema.types WHERE keyspace_name = ?';
+  return new Map(
+    (await session.readSystem(cql, [keyspace])).map((row) => [
+      row.type_name,
+      row.field_names.map((name: string, i: number) => ({ name, type: row.field_types[i] })),
+    ]),
+  );
 }
 
 export async function describeTable(session: CassandraSession, name: TableName): Promise<CqlTable> {
@@ -67,8 +107,8 @@ export async function describeTable(session: CassandraSession, name: TableName):
 }
 
 /** Finds a column by its exact name, or else by the name as CQL would read it. */
-export function columnOf(table: CqlTable, name: string): CqlColumn {
-  const named = (wanted: string): CqlColumn | undefined => table.columns.find((column) => column.name === wanted);
+export function columnOf(table: CqlTable, name: string): CqlTableColumn {
+  const named = (wanted: string): CqlTableColumn | undefined => table.columns.find((column) => column.name === wanted);
   const column = named(name) ?? named(unquote(name));
   if (column) return column;
   throw new InputError(

@@ -1,26 +1,20 @@
-import { InputError, mapConcurrently, retry } from '@tideline/commons';
-import { type CassandraSession, quoteName, quoteNames, RAW_ALIAS, type RawPage } from '@tideline/storage';
+import { InputError, mapConcurrently } from '@tideline/commons';
+import type { RawPage } from '@tideline/storage';
 import type { CqlTable } from './cql-table';
 import { Pacer } from './limits';
+import { RangeReader, type RangeStep } from './range-reader';
+import { retrying, type ScanContext } from './reads';
 import type { TokenRange } from './ring';
-import type { ScanSettings } from './scan-settings';
+import type { UnreadablePartition } from './unreadable';
 
 /** Pages of large rows are limited to about this size. The first page is small, and shows how large the rows are. */
 const PAGE_BYTES = 2 * 1024 * 1024;
 const FIRST_PAGE_ROWS = 100;
-/** These retries last about a minute in all. */
-const RETRIES = { attempts: 12, firstDelayMs: 200, maxDelayMs: 10_000 };
-
-export interface ScanContext {
-  session: CassandraSession;
-  settings: ScanSettings;
-  signal: AbortSignal;
-  onRetry?(error: unknown): void;
-}
 
 /**
  * Handles the pages of one range, in order. When it resolves, it must have finished every partition in the page except
  * the last, which may continue on the next page. On the last page, which may be empty, it must finish them all.
+ * A handler whose unfinished partition turns out to be unreadable is discarded, and a new one takes the rest.
  */
 export type PageHandler = (page: RawPage, isLast: boolean) => void | Promise<void>;
 
@@ -31,24 +25,11 @@ export interface Scan {
   openRange(): PageHandler;
 }
 
-/** Called after each page. The range is done up to and including the token `upTo`. */
-export type OnPage = (range: TokenRange, upTo: bigint, rows: number) => void | Promise<void>;
-
-export function selectCql(table: CqlTable, [first, ...rest]: readonly string[]): string {
-  return `SELECT ${[`${first} AS ${RAW_ALIAS}`, ...rest].join(', ')} FROM ${table.cql}`;
-}
-
-export function columnSelectors(columns: readonly { name: string }[]): string[] {
-  return columns.map(({ name }) => quoteName(name));
-}
-
-export function partitionKeyOf(table: CqlTable, page: RawPage, row: number): Buffer[] {
-  return table.partition.map((_, column) => page.cell(row, column) ?? Buffer.alloc(0));
-}
-
-/** Tries again while Cassandra is unavailable. */
-export function retrying<T>({ signal, onRetry }: ScanContext, call: () => Promise<T>): Promise<T> {
-  return retry(call, { ...RETRIES, signal, onRetry });
+export interface ScanObserver {
+  /** Called after each page. The range is done up to and including the token `upTo`. */
+  onPage(range: TokenRange, upTo: bigint, rows: number): void | Promise<void>;
+  /** Called before the partition's token counts as done. The scan then continues behind it. */
+  onUnreadable(partition: UnreadablePartition): void | Promise<void>;
 }
 
 /** Reads ranges in parallel. Each holds two pages at most: one with its handler, and the next on its way. */
@@ -56,41 +37,37 @@ export async function scanRanges(
   context: ScanContext,
   scan: Scan,
   ranges: readonly TokenRange[],
-  onPage: OnPage,
+  { onPage, onUnreadable }: ScanObserver,
 ): Promise<void> {
-  const { session, settings } = context;
+  const { settings } = context;
   await checkPartitioner(context);
-  const token = `token(${quoteNames(scan.table.partition)})`;
-  const cql = `${selectCql(scan.table, scan.selectors)} WHERE ${token} > ? AND ${token} <= ?`;
   const pacer = new Pacer(settings.rate);
   const largestPage = Math.min(settings.pageSize, Math.ceil((settings.rate ?? Infinity) / settings.parallelism));
   let fetchSize = Math.min(largestPage, FIRST_PAGE_ROWS);
   let failed = false;
 
-  const read = async ({ start, end }: TokenRange, pageState?: string): Promise<RawPage> => {
-    const options = { fetchSize, pageState, consistency: settings.readConsistency };
-    const page = await retrying(context, () => session.readRaw(cql, [String(start), String(end)], options));
-    if (page.rowCount === 0) return page;
+  const read = async (reader: RangeReader): Promise<RangeStep> => {
+    const step = await reader.next(fetchSize);
+    if (!('page' in step) || step.page.rowCount === 0) return step;
+    const { page } = step;
     const rowBytes = page.end(page.rowCount - 1, scan.selectors.length - 1) / page.rowCount;
     fetchSize = Math.min(largestPage, Math.ceil(PAGE_BYTES / rowBytes));
     await pacer.take(page.rowCount, context.signal);
-    return page;
+    return step;
   };
 
   const scanRange = async (range: TokenRange): Promise<void> => {
-    const handle = scan.openRange();
-    let upTo = range.start;
-    // It goes by the paging state, and not by the rows: an empty page can have more behind it.
-    for (let next: Promise<RawPage> | undefined = read(range); next && !failed;) {
-      const page: RawPage = await next;
+    const reader = new RangeReader(context, scan.table, scan.selectors, range);
+    let handle: PageHandler | undefined;
+    for (let next: Promise<RangeStep> | undefined = read(reader); next && !failed;) {
+      const step: RangeStep = await next;
       context.signal.throwIfAborted();
-      next = page.pageState ? read(range, page.pageState) : undefined;
+      next = step.endsRange ? undefined : read(reader);
       next?.catch(() => undefined);
-      await handle(page, !next);
-      if (!next) upTo = range.end;
-      else if (page.rowCount > 0)
-        upTo = (await session.tokenOf(partitionKeyOf(scan.table, page, page.rowCount - 1))) - 1n;
-      await onPage(range, upTo, page.rowCount);
+      if ('page' in step) await (handle ??= scan.openRange())(step.page, step.endsPartition);
+      else await onUnreadable(step.unreadable);
+      if (!('page' in step) || step.endsPartition) handle = undefined;
+      await onPage(range, step.upTo, 'page' in step ? step.page.rowCount : 0);
     }
   };
 
