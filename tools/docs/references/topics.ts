@@ -20,7 +20,8 @@ const PUBLIC: Record<string, string> = {
 
 const INTERNAL: Record<string, string> = {
   'TENANT.PIPELINE.too-late': 'Too-late events and closed panes, in order, for the reconciler.',
-  'TENANT.PIPELINE.routed': 'Events on their way to the partition that owns their key.',
+  'TENANT.PIPELINE.routed':
+    'Events on their way to the partition that owns their key, and reports of how far each has come.',
   'TENANT.PIPELINE.state': 'The open panes and counters of the aggregating tasks.',
   'TENANT.PIPELINE.reconciler-state': "The reconciler's position and counters.",
   'TENANT.PIPELINE.status': "Each task's counters and watermark, on their way to the store.",

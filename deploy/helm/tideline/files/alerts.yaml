@@ -39,7 +39,7 @@ groups:
           action: Look for pods that are pending or that crash at the start. Events wait in Kafka meanwhile.
 
       - alert: TidelineWatermarkStalled
-        # Silence does not move a watermark, so it counts as stalled only while events arrive.
+        # Silence does not move a replay's watermark, so it counts as stalled only while events arrive.
         expr: |
           max by (tenant, pipeline) (changes(tideline_watermark_seconds{tenant=~".+"}[10m])) == 0
           and sum by (tenant, pipeline) (increase(tideline_events_counted_total{tenant=~".+"}[5m])) > 0

@@ -25,7 +25,7 @@ export const statsSchema = z.object({
   stateBytes: total('The estimated memory of the open windows.'),
   openSeries: total('Keys with an open window.'),
   unshownSeries: total('Keys with events that no result shows yet.'),
-  watermark: z.iso.datetime().nullable().describe('The least among the partitions that are not idle.'),
+  watermark: z.iso.datetime().nullable().describe("The least of the partitions' watermarks."),
   lag: z.number().nullable().describe('The sum of `backlog`. Null when the log does not answer.'),
   backlog: z
     .object({ events: z.number(), routed: z.number(), tooLate: z.number(), results: z.number() })

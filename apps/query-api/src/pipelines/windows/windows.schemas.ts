@@ -32,7 +32,7 @@ const topCount = z.coerce.number().int().min(1).max(MAX_TOP).describe('How many 
 
 export const topParams = z.object({ n: topCount });
 export const cpuTopQuery = z.object({
-  windowEnd: timeParameter('By default the latest window that is complete everywhere, else the latest.'),
+  windowEnd: timeParameter('By default the latest complete window that has results, or else the first open one.'),
   ...listQuery(z.object({ endMs: z.int(), skip: z.int().min(0).max(MAX_TOP) }), MAX_LIST_LIMIT),
 });
 export const topQuery = cpuTopQuery.extend({ n: topCount.default(10) });
