@@ -161,7 +161,7 @@ export interface paths {
       path?: never;
       cookie?: never;
     };
-    /** The driving time and fare to expect, from the latest window's medians */
+    /** The driving time and fare to expect, from the medians of the last full window */
     get: operations['EstimateController_estimate'];
     put?: never;
     post?: never;
@@ -1019,7 +1019,7 @@ export interface operations {
     };
     requestBody?: never;
     responses: {
-      /** @description The driving time and fare to expect, from the latest window's medians */
+      /** @description The driving time and fare to expect, from the medians of the last full window */
       200: {
         headers: {
           [name: string]: unknown;
