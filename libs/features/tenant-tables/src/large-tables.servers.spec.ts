@@ -29,7 +29,7 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
     };
     async function listAll(tables, name: string, query = {}, limit = 1000) {
       const found = [];
-      for (let position; position !== null; ) {
+      for (let position; position !== null;) {
         const { rows, next } = await tables.list(name, query, limit, position);
         found.push(...rows);
         position = next;
@@ -95,7 +95,10 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
       const nowMs = Date.now();
       for (let round = 0; round < 3; round++) {
         jest.spyOn(Date, 'now').mockReturnValue(nowMs + round * HOUR_MS);
-        await tables.insert('fleet', times(50_000, (i) => ({ sensor: `sensor-${i}`, at: round })));
+        await tables.insert(
+          'fleet',
+          times(50_000, (i) => ({ sensor: `sensor-${i}`, at: round })),
+        );
         expect(entries).toHaveLength(2 * 50_000 + 256);
       }
       const sizes = new Map();
@@ -110,9 +113,14 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
       const entry = (scope: string, partition_key: string) => ({
         row: { stored_table: table.name, scope, bucket: 0, partition_key },
       });
-      const entries = before.flatMap(({ sensor }) => [`key:["${sensor}"]`, 'bucket:0'].map((scope) => entry(scope, `["${sensor}",0]`)));
+      const entries = before.flatMap(({ sensor }) =>
+        [`key:["${sensor}"]`, 'bucket:0'].map((scope) => entry(scope, `["${sensor}",0]`)),
+      );
       await store.tables.write(PARTITION_INDEX, [entry('buckets', ''), ...entries]);
-      await store.tables.write(place(table).stored, before.map((row) => ({ row: storedRow(place(table), row) })));
+      await store.tables.write(
+        place(table).stored,
+        before.map((row) => ({ row: storedRow(place(table), row) })),
+      );
       const after = [2, DAY_MS].flatMap((at) => times(6, (i) => ({ sensor: `s${i + 3}`, at })));
       await tables.insert(table.name, after);
       const names = (rows) => rows.map(({ sensor, at }) => `${sensor} ${at}`).sort();

@@ -41,10 +41,10 @@ export class RouteFollower {
   ) {}
 
   start(): void {
-    const refresh = (): Promise<void> =>
-      this.refresh().catch((error: unknown) => this.logger.debug(`table routes: ${messageOf(error)}`));
+    const refresh = (): void =>
+      void this.refresh().catch((error: unknown) => this.logger.debug(`table routes: ${messageOf(error)}`));
     this.timer = setInterval(refresh, REFRESH_MS).unref();
-    void refresh();
+    refresh();
   }
 
   /** Returns a routing that is recent enough to act on. */

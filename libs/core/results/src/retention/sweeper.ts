@@ -37,6 +37,7 @@ export class Sweeper {
   private readonly marks: MarkStore;
   /** By table: the last expired bucket as of the last finished sweep. */
   private readonly examined = new Map<Table, number>();
+  private deleted = 0;
 
   constructor(
     private readonly tables: Tables,
@@ -45,8 +46,11 @@ export class Sweeper {
     this.marks = new MarkStore(tables, pipeline.name);
   }
 
-  async sweep(signal?: AbortSignal): Promise<void> {
+  /** Returns the number of partitions that it deleted. */
+  async sweep(signal?: AbortSignal): Promise<number> {
+    this.deleted = 0;
     for (const target of this.targets()) await this.sweepTable(target, signal);
+    return this.deleted;
   }
 
   private targets(): Target[] {
@@ -114,6 +118,7 @@ export class Sweeper {
   }
 
   private remove(table: Table, partition: Row): Promise<void> {
+    this.deleted++;
     return this.tables.remove(table, { where: partition }, EXPIRY_VERSION);
   }
 }

@@ -37,7 +37,10 @@ describeWithServers('a read that Cassandra refuses for its tombstones', () => {
     await tables.ensure(table);
     const nulls = Object.fromEntries(CLEARED.map((name) => [name, null]));
     const rows = [...partition.map((row) => (row.name === 'm' ? { ...row, ...nulls } : row)), ...others];
-    await tables.write(table, rows.map((row) => ({ row })));
+    await tables.write(
+      table,
+      rows.map((row) => ({ row })),
+    );
     await expect(keyspace.run('SELECT * FROM ks.cleared WHERE p = 1')).rejects.toThrow(ReadRefusedError);
   });
   afterAll(() => keyspace.drop());
