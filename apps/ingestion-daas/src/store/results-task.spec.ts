@@ -8,7 +8,7 @@ import { ResultsTask } from './results-task';
 import { WaitingRoom } from './waiting-room';
 
 const pipeline = compilePipelines(parseConfig({})).get('cpu');
-const { signal } = new AbortController();
+const signal = () => new AbortController().signal;
 
 describe('ResultsTask', () => {
   let store, written;
@@ -35,7 +35,7 @@ describe('ResultsTask', () => {
   it('holds no more in 32 partitions together than the process allows, and still stores everything', async () => {
     const pool = new MemoryPool(64 * 500);
     const tasks = Array.from({ length: 32 }, (_, partition) => ({
-      task: new ResultsTask(counting(), pipeline, partition, silentLogger, new WaitingRoom(signal, undefined, pool)),
+      task: new ResultsTask(counting(), pipeline, partition, silentLogger, new WaitingRoom(signal(), undefined, pool)),
       records: resultsOf(`k${partition}`, 20),
     }));
     while (tasks.some(({ records }) => !records.exhausted)) {
@@ -49,7 +49,7 @@ describe('ResultsTask', () => {
   });
 
   it('takes a backlog in bounded steps, and its rankings in bounded groups', async () => {
-    const task = new ResultsTask(counting(), pipeline, 0, silentLogger, new WaitingRoom(signal));
+    const task = new ResultsTask(counting(), pipeline, 0, silentLogger, new WaitingRoom(signal()));
     task.process(pipeline.topics.results, resultsOf('A', 6000));
     await task.tick({ caughtUp: () => false });
     expect(sizesIn('tl_windows')).toEqual([5000]);

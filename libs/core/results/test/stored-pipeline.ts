@@ -1,5 +1,6 @@
 import { parseConfig } from '@tideline/config';
-import { compilePipelines } from '@tideline/pipelines';
+import { compilePipelines, findPipeline } from '@tideline/pipelines';
+import type { Tables } from '@tideline/storage';
 import { Catalog } from '../src/catalog';
 import { RankingReader } from '../src/rankings/ranking-reader';
 import { RankingWriter } from '../src/rankings/ranking-writer';
@@ -8,11 +9,17 @@ import { WindowStore } from '../src/window-store';
 let offset = 0;
 
 /** A pipeline of one-minute windows on one results partition, with its writers and readers as a new process has them. */
-export async function storedPipeline(tables, name: string, settings = {}) {
+export async function storedPipeline(tables: Tables, name: string, settings = {}) {
   const fields = { k: 'string', t: 'time', v: 'number' };
   const declared = { fields, key: 'k', time: 't', window: { size: '1m' }, aggregates: { max: 'max(v)' }, ...settings };
-  const pipeline = compilePipelines(parseConfig({ pipelines: { [name]: declared } })).get(name);
-  const entry = { format: 1, fingerprint: '', declaredPartitions: 1, resultPartitions: 1, topics: pipeline.topics };
+  const pipeline = findPipeline(compilePipelines(parseConfig({ pipelines: { [name]: declared } })), name);
+  const entry = {
+    format: 1 as const,
+    fingerprint: '',
+    declaredPartitions: 1,
+    resultPartitions: 1,
+    topics: pipeline.topics,
+  };
   await new Catalog(tables).put(name, entry);
   const windows = new WindowStore(tables, pipeline);
   const writer = new RankingWriter(tables, pipeline, 0);

@@ -24,7 +24,7 @@ export class StateMover {
     private readonly pipeline: Pipeline,
     private readonly from: number,
     private readonly to: number,
-    checkpoints: readonly (AggregationCheckpoint & { history?: HistoryState })[],
+    checkpoints: readonly AggregationCheckpoint[],
   ) {
     this.history = checkpoints.find(({ history }) => history)?.history;
     for (const { frontiers = firstFrontiers() } of checkpoints) {
@@ -74,7 +74,7 @@ export class StateMover {
     );
     const frontiers = { ...this.common, sequence, shownSequence: sequence };
     const moved: AggregationCheckpoint = { ...checkpoint, partitions: this.to, frontiers, shared: undefined };
-    state.put(CHECKPOINT_KEY, encodeCheckpoint(Object.assign({ history: this.history }, moved)));
+    state.put(CHECKPOINT_KEY, encodeCheckpoint({ history: this.history, ...moved }));
   }
 
   private checkpointOf(restored: Restored): AggregationCheckpoint {

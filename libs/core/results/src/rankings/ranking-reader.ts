@@ -1,4 +1,4 @@
-import { mapConcurrently } from '@tideline/commons';
+import { mapConcurrently, shareThread } from '@tideline/commons';
 import type { Pipeline } from '@tideline/pipelines';
 import type { Tables } from '@tideline/storage';
 import { gridOf, type WindowGrid, type WindowResult } from '@tideline/windowing';
@@ -78,8 +78,12 @@ export class RankingReader {
   }
 
   private async merge(stored: readonly Buffer[], endMs: number, n: number): Promise<WindowResult[]> {
-    const leaders = stored.flatMap((bytes) => Ranking.decode(bytes, n).leaders).sort(compareRanks);
-    const results = await mapConcurrently(leaders.slice(0, n), READS_AT_ONCE, (leader) => this.resultOf(leader, endMs));
+    let leaders: Leader[] = [];
+    for (const bytes of stored) {
+      await shareThread();
+      leaders = leaders.concat(Ranking.decode(bytes, n).leaders).sort(compareRanks).slice(0, n);
+    }
+    const results = await mapConcurrently(leaders, READS_AT_ONCE, (leader) => this.resultOf(leader, endMs));
     // A window is stored before its ranking, so it can be the newer of the two.
     return results.filter((result) => result !== null).sort((a, b) => compareRanks(this.rankOf(a), this.rankOf(b)));
   }

@@ -60,7 +60,10 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
       ]);
       const { pipeline, ends, rankings } = await open('1d');
       expect(await ends('A')).toEqual([daysAgo(1) + MINUTE_MS]);
-      expect([await rankings.top(daysAgo(1), 5), await rankings.latestEnd(daysAgo(1))]).toEqual([[], null]);
+      expect([await rankings.top(daysAgo(1), 5), (await rankings.latestTop(5)).endMs]).toEqual([
+        [],
+        daysAgo(1) + MINUTE_MS,
+      ]);
       expect(await peakSeries(tables, pipeline, 5, {})).toMatchObject([{ series: 'A' }]);
       expect(await new Horizon(tables, pipeline).firstPaneMs()).toBe(daysAgo(1));
       expect(await collect(seriesInRange(tables, (await open('1h')).pipeline, {}))).toEqual([]);

@@ -2,6 +2,7 @@ import { seededRandom } from '@tideline/commons';
 import { describeIf, hasServers, openTestTables } from '@tideline/testing';
 import { storedPipeline } from '../../test/stored-pipeline';
 import { migrateResultTables } from '../schema';
+import { StatusStore } from '../status/status-store';
 
 const END_MS = Date.UTC(2024, 0, 1);
 const MINUTE_MS = 60_000;
@@ -23,7 +24,7 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
       };
       const { ends, rankings } = await storedPipeline({ ...store.tables, read }, 'fleet');
       expect([await ends('good'), await ends('absent')]).toEqual([[END_MS, END_MS + MINUTE_MS], []]);
-      expect(await rankings.top(await rankings.latestEnd(), 5)).toMatchObject([{ key: 'good' }]);
+      expect(await rankings.latestTop(5)).toMatchObject({ endMs: END_MS + MINUTE_MS, leaders: [{ key: 'good' }] });
       return counted;
     }
 
@@ -33,6 +34,9 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
         ['good', END_MS],
         ['good', END_MS + MINUTE_MS],
       ]);
+      // No ranking ends at the watermark, so `top` has to search for the latest one.
+      const progress = { completeMs: END_MS + 9 * MINUTE_MS, watermarkMs: END_MS + 9 * MINUTE_MS, openSeries: 1 };
+      await new StatusStore(store.tables, 'fleet').put('settled', [{ format: 1, task: 'a/0', sequence: 1, progress }]);
       const before = await cost();
       const random = seededRandom(3);
       const garbage = new Set(Array.from({ length: 1200 }, () => END_MS - Math.ceil(random() * 2e8) * MINUTE_MS));
