@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { groupName, tenantTopics } from '@tideline/commons';
-import { migratePipelines } from '@tideline/engine';
+import { migratePipelines, startOverRemedy } from '@tideline/engine';
 import { migrateRetention, pipelineGroups } from '@tideline/results';
 import type { Feature } from '@tideline/service';
 import { STORE_REJECTIONS, STORE_RESULTS, StoreController } from './store.controller';
@@ -25,6 +25,7 @@ export const storeFeature: Feature = {
       group: pipelineGroups(pipeline).store,
       inputs: [pipeline.topics.results, pipeline.topics.status],
       commitIntervalMs: RESULTS_INTERVAL_MS,
+      remedy: startOverRemedy(pipeline),
     })),
     {
       pattern: STORE_REJECTIONS,

@@ -1,6 +1,6 @@
 import { Controller, Inject } from '@nestjs/common';
 import { Payload } from '@nestjs/microservices';
-import { pipelineOf } from '@tideline/engine';
+import { pipelineOf, requireSameOrigin } from '@tideline/engine';
 import type { Assignment, Task } from '@tideline/messaging';
 import { Sweeper } from '@tideline/results';
 import { OnAssignment, type Platform, PLATFORM } from '@tideline/service';
@@ -21,6 +21,7 @@ export class StoreController {
     const { stage, partition, signal } = assignment;
     const { tables, logger, log } = this.platform;
     const pipeline = pipelineOf(this.platform, stage);
+    await requireSameOrigin(this.platform, pipeline, assignment);
     const partitions = (await log.partitionCount(pipeline.topics.status)) ?? 1;
     const sweeper = new Sweeper(tables, pipeline);
     keepSweeping(assignment, logger, () => sweeper.sweep(signal));

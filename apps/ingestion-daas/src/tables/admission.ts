@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
 import { from, lastValueFrom, type Observable } from 'rxjs';
-import { MemoryBudget } from '../events/memory-budget';
+import { BodyBudget } from '../events/body-budget';
 import { MAX_INGEST_BYTES } from './schemas';
 
 const BYTES_IN_FLIGHT = 64 * 1024 * 1024;
@@ -11,7 +11,7 @@ const LEAST_REQUEST_BYTES = BYTES_IN_FLIGHT / 512;
 /** Refuses a request with 429, before its body is read, when too many are already under way. */
 @Injectable()
 export class Admission implements NestInterceptor {
-  private readonly budget = new MemoryBudget(BYTES_IN_FLIGHT, MAX_INGEST_BYTES);
+  private readonly budget = new BodyBudget(BYTES_IN_FLIGHT, MAX_INGEST_BYTES);
 
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
     const request = context.switchToHttp().getRequest<IncomingMessage>();

@@ -8,6 +8,8 @@ import type { Tables } from './tables';
 const WRITE_BUCKETS_SECONDS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];
 /** The embedded database runs all waiting writes in one go, and holds the thread while it does. */
 const EMBEDDED_ROWS_AT_ONCE = 5000;
+/** Preparing a write of this many rows takes long enough for it to wait for its turn on the thread. */
+const LARGE_WRITE_ROWS = 500;
 
 export interface TablesOptions {
   env: NodeJS.ProcessEnv;
@@ -59,7 +61,7 @@ function lazyTables(writing: Gate, open: () => Promise<Tables>): Tables {
     ensure: async (table) => (await opened()).ensure(table),
     async write(table, writes) {
       const startMs = performance.now();
-      const tables = await opened();
+      const tables = await (writes.length < LARGE_WRITE_ROWS ? opened() : inTurn());
       await writing.run(writes.length, () => tables.write(table, writes));
       writeSeconds ??= metrics.getMeter('tideline').createHistogram('tideline_store_write_duration_seconds', {
         description: 'Time to store one call of rows.',

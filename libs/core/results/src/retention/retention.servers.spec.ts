@@ -112,6 +112,20 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
       expect(await timesIn(schema.WINDOWS)).toEqual([NOW_MS]);
     });
 
+    it('deletes bucket after bucket of a shard that has too many keys to list', async () => {
+      const rows = new SeriesRows(tables, schema.WINDOWS, { pipeline: name, stepMs: MINUTE_MS });
+      const startMs = eraOf(NOW_MS / BUCKET_MS) * 256 * BUCKET_MS;
+      const keys = Array.from({ length: 40_000 }, (_, i) => `k${i}`).filter((key) => shardOf(key) === 0);
+      const entriesAt = (timeMs: number) => keys.map((series) => ({ series, timeMs, sequence: 0, value: '{}' }));
+      await rows.put([0, 1, 2].flatMap((bucket) => entriesAt(startMs + bucket * BUCKET_MS)));
+      expect(3 * keys.length).toBeGreaterThan(300);
+      for (const expired of [0, 1, 2]) {
+        setClock(startMs + DAY_MS + (expired + 1) * BUCKET_MS - 1);
+        await sweep('1d');
+        expect(await stored(schema.WINDOWS)).toHaveLength((3 - expired) * keys.length);
+      }
+    });
+
     it('keeps rejections for seven days, or for a shorter retention', async () => {
       const places = [8, 2, 0].map((days) => ({ timeMs: daysAgo(days), sequence: days, json: '{}' }));
       await new RejectionStore(tables, name).put(places);

@@ -10,7 +10,7 @@ import { PANE_SLACK_MS } from './horizon';
 import { MarkStore } from './marks';
 
 const SHARDS_AT_ONCE = 4;
-/** A shard with this many index entries in an era is taken to have rows in every bucket of it. */
+/** Listing a busy shard's buckets at every sweep would cost too much, so it is taken to have rows in all of them. */
 const MAX_LISTED_ENTRIES = 300;
 const RANKINGS_PER_READ = 32;
 
@@ -80,10 +80,10 @@ export class Sweeper {
       let lastFound = -Infinity;
       await mapConcurrently(shards, SHARDS_AT_ONCE, async (shard) => {
         signal?.throwIfAborted();
-        const listed = await listedBuckets(rows, shard, era);
+        const listed = await listedBuckets(rows, shard, era, eraIsDue ? Infinity : MAX_LISTED_ENTRIES);
         if (listed?.length === 0) return;
         // The last look at an era also takes the rows that were written behind an earlier sweep.
-        const first = eraIsDue && listed ? -Infinity : lastSwept + 1;
+        const first = eraIsDue ? -Infinity : lastSwept + 1;
         const due = (listed ?? bucketsOfEra(era)).filter((bucket) => bucket >= first && bucket <= lastDue);
         if (due.length > 0) await this.marks.advance('expired', table.name, endOf(Math.max(...due)));
         lastFound = Math.max(lastFound, ...due);
@@ -123,12 +123,19 @@ export class Sweeper {
   }
 }
 
-/** Returns the buckets that a shard has in an era, or null if it has too many entries to list. */
-async function listedBuckets(rows: SeriesRows<Buffer>, shard: number, era: number): Promise<number[] | null> {
-  for await (const entries of rows.index.entries(shard, era, MAX_LISTED_ENTRIES)) {
-    return entries.length === MAX_LISTED_ENTRIES ? null : [...new Set(entries.map(({ bucket }) => bucket))];
+/** Returns the buckets that a shard has in an era, or null if it has at least `limit` entries there. */
+async function listedBuckets(
+  rows: SeriesRows<Buffer>,
+  shard: number,
+  era: number,
+  limit: number,
+): Promise<number[] | null> {
+  const buckets = new Set<number>();
+  for await (const entries of rows.index.entries(shard, era, Math.min(limit, 1000))) {
+    if (entries.length >= limit) return null;
+    for (const { bucket } of entries) buckets.add(bucket);
   }
-  return [];
+  return [...buckets];
 }
 
 function bucketsOfEra(era: number): number[] {

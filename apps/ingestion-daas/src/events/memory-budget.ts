@@ -1,1 +1,0 @@
-export { BodyBudget as MemoryBudget } from './body-budget';
