@@ -15,7 +15,7 @@ export class BatchRunnerController {
   }
 
   @OnAssignment(RUN_WORKFLOWS)
-  workflows(@Payload() assignment: Assignment): Task {
+  workflows(@Payload() assignment: Assignment): Promise<Task> {
     return this.tasks.workflows(assignment);
   }
 

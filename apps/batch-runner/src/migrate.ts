@@ -2,20 +2,24 @@ import { InputError, tenantTopics } from '@tideline/commons';
 import type { Log, TopicSpec } from '@tideline/messaging';
 import { migrateJobTables } from '@tideline/table-jobs';
 import { migrateWorkflowTables, StartTimes } from '@tideline/workflows';
-import { planOf, type RunnerPlatform } from './plan';
+import { logWarnings, planOf, type RunnerPlatform } from './plan';
 import { FORWARD, stagesOf, type StatefulStage } from './stages';
 
 /** Runs after the pipelines' own topics have been made. */
 export async function migrateWorkflows(platform: RunnerPlatform): Promise<void> {
   const { config, log, tables } = platform;
   const plan = planOf(platform);
+  logWarnings(plan, platform.logger);
   await migrateWorkflowTables(tables);
   await migrateJobTables(tables);
   await log.ensureTopics([{ name: tenantTopics(config.tenant).alerts, partitions: 1, kind: 'stream' }]);
   const stages = stagesOf(config.tenant, plan);
   const topics: TopicSpec[] = [];
   for (const { inputs, stateTopic } of stages) {
-    topics.push({ name: stateTopic, partitions: await inputPartitionsOf(log, inputs[0]), kind: 'compacted' });
+    const partitions = await inputPartitionsOf(log, inputs[0]);
+    topics.push({ name: stateTopic, partitions, kind: 'compacted' });
+    // The only further input is a pipeline's activity, which exists for its rules.
+    for (const name of inputs.slice(1)) topics.push({ name, partitions, kind: 'stream' });
   }
   for (const {
     topics: { input, answers },

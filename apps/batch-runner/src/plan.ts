@@ -1,4 +1,4 @@
-import { InputError } from '@tideline/commons';
+import { InputError, type Logger } from '@tideline/commons';
 import { type Config, configError, type ExternalServiceSettings, type ReportSettings } from '@tideline/config';
 import type { Pipeline } from '@tideline/pipelines';
 import {
@@ -10,8 +10,7 @@ import {
   Schedule,
 } from '@tideline/reports';
 import type { Platform } from '@tideline/service';
-import { forwardingRoute, type ForwardingRoute } from '@tideline/workflows';
-import { Rule } from './rules/rule';
+import { forwardingRoute, type ForwardingRoute, Rule } from '@tideline/workflows';
 
 type Tenant = Pick<Platform, 'config' | 'pipelines'> & ReportTenant;
 
@@ -54,7 +53,7 @@ export function planOf(tenant: Tenant): WorkflowPlan {
   const plan = {
     scheduled: each('reports', Object.entries(config.reports), (name, settings) => scheduledOf(tenant, name, settings)),
     rules: each('alerts', Object.entries(config.alerts), (name, settings) => {
-      const rule = new Rule(name, settings, pipelineSetting(tenant, settings.pipeline));
+      const rule = new Rule(name, settings, pipelineSetting(tenant, settings.pipeline), config.webhooks);
       if (settings.webhook !== undefined) named(config.webhooks, 'webhook', settings.webhook);
       if (settings.report !== undefined) checkReport(tenant, settings.report, rule.pipeline.name);
       return rule;
@@ -63,6 +62,10 @@ export function planOf(tenant: Tenant): WorkflowPlan {
   };
   if (mistakes.length > 0) throw configError(mistakes);
   return plan;
+}
+
+export function logWarnings({ rules }: WorkflowPlan, logger: Logger): void {
+  for (const { name, warnings } of rules) for (const warning of warnings) logger.warn(`alerts.${name}: ${warning}`);
 }
 
 /** A report that names no pipeline or key is about those of its alert. */
@@ -96,7 +99,9 @@ function checkReport(tenant: Tenant, name: string, pipeline: string): void {
 
 function scheduledOf(tenant: Tenant, name: string, settings: ReportSettings): ScheduledReport | null {
   const { schedule, webhook, pipeline } = reportNamed(tenant, name);
-  if (webhook !== undefined) named(tenant.config.webhooks, 'webhook', webhook);
+  if (webhook !== undefined && named(tenant.config.webhooks, 'webhook', webhook).format === 'alertmanager') {
+    throw new InputError(`webhook: ${webhook} is an Alertmanager, which takes alerts and no reports`);
+  }
   if (schedule === undefined && webhook !== undefined) throw new InputError('webhook: it needs a `schedule`');
   // A report without a pipeline can be checked only when somebody runs it and names one.
   if (schedule === undefined && pipeline === undefined) return null;

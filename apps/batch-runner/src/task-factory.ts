@@ -1,12 +1,13 @@
 import type { OnApplicationShutdown } from '@nestjs/common';
 import { pipelineOf } from '@tideline/engine';
 import type { Assignment, Task } from '@tideline/messaging';
-import { StartTimes } from '@tideline/workflows';
+import { type Rule, RuleStatusStore, StartTimes } from '@tideline/workflows';
 import { ForwardingTask } from './forwarding/forwarding-task';
 import { inputPartitionsOf } from './migrate';
-import { type WorkflowPlan, planOf, type RunnerPlatform } from './plan';
-import type { Rule } from './rules/rule';
+import { logWarnings, type WorkflowPlan, planOf, type RunnerPlatform } from './plan';
+import { ruleContextOf } from './rules/rule-context';
 import { RulesTask } from './rules/rules-task';
+import { storedWindowsOf } from './rules/stretch-ends';
 import { ReportMaker } from './runs/report-maker';
 import { Webhook } from './runs/webhook';
 import { WorkflowsTask } from './runs/workflows-task';
@@ -24,6 +25,7 @@ export class TaskFactory implements OnApplicationShutdown {
   ) {
     const { config, env, tables } = platform;
     this.plan = planOf(platform);
+    logWarnings(this.plan, platform.logger);
     this.startTimes = new StartTimes(tables);
     const webhooks = Object.entries(config.webhooks).map(([name, settings]) => [
       name,
@@ -36,14 +38,20 @@ export class TaskFactory implements OnApplicationShutdown {
     const pipeline = pipelineOf(this.platform, assignment.stage);
     const startTimesMs = new Map<Rule, number>();
     for (const rule of this.plan.rules) {
-      if (rule.pipeline !== pipeline || rule.settings.watch !== 'results') continue;
+      if (rule.pipeline !== pipeline || rule.settings.watch === 'rejections') continue;
       startTimesMs.set(rule, await this.startTimes.of(rule.subject));
     }
-    return new RulesTask(assignment, pipeline, startTimesMs);
+    const { tables } = this.platform;
+    return RulesTask.open({
+      ...{ pipeline, startTimesMs, partition: assignment.partition, outbox: assignment.outbox },
+      context: ruleContextOf(this.platform, assignment),
+      windows: storedWindowsOf(tables, pipeline),
+      statuses: new RuleStatusStore(tables),
+    });
   }
 
-  workflows(assignment: Assignment): Task {
-    return new WorkflowsTask(assignment, this.platform, this.plan, { reports: this.reports, webhooks: this.webhooks });
+  workflows(assignment: Assignment): Promise<Task> {
+    return WorkflowsTask.open(assignment, this.platform, this.plan, { reports: this.reports, webhooks: this.webhooks });
   }
 
   async forwarding(assignment: Assignment): Promise<Task> {

@@ -110,7 +110,8 @@ networkPolicy:
   metricsFrom:
     - namespaceSelector: {}
       podSelector: { matchLabels: { app.kubernetes.io/name: prometheus } }
-  # Egress rules beyond DNS and the ports of Kafka, Cassandra and the trace collector: for webhooks or S3, say.
+  # Egress rules beyond DNS and the ports of Kafka, Cassandra, the trace collector and Alertmanager: for other
+  # webhooks or S3, say.
   # With `oauthbearer` or `aws-msk-iam`, every pod must also reach the token endpoint or AWS STS.
   extraEgress: []
 

@@ -11,7 +11,10 @@ export function busyTenant(externalUrl: string): { pipelines: Record<string, obj
   return {
     pipelines: { cpu: { partitions: 2 }, taxi: { partitions: 2 }, doors },
     tables: { notes: { columns: { id: 'text', note: 'text' }, partitionKey: 'id' } },
-    alerts: { opened: { pipeline: 'doors', when: 'count > 0', includePartial: true } },
+    alerts: {
+      opened: { pipeline: 'doors', when: 'count > 0', includePartial: true },
+      stuck: { pipeline: 'doors', watch: 'silence', after: '30d' },
+    },
     externalServices: { guard: { url: `${externalUrl}/guard` } },
   };
 }

@@ -54,7 +54,7 @@ export async function openApiOf(api: Service['api'], services: Service[], platfo
   const [service] = services.filter((candidate) => candidate.api === api);
   const app = await (await loadApi(service, platform)).init();
   try {
-    return (await app.inject({ url: '/openapi.json' })).json();
+    return (await app.inject({ url: '/openapi.json' })).json<OpenApi>();
   } finally {
     await app.close();
   }

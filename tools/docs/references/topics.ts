@@ -6,7 +6,7 @@ import { code, page, table } from './markdown';
 export const EVERY_TOPIC_CONFIG = {
   tenant: 'acme',
   pipelines: { taxi: { forward: { service: 'model' } } },
-  alerts: { busy: { pipeline: 'taxi', when: 'count > 1' } },
+  alerts: { busy: { pipeline: 'taxi', when: 'count > 1' }, idle: { pipeline: 'taxi', watch: 'silence', after: '1h' } },
   externalServices: { model: { url: 'http://127.0.0.1/' } },
 };
 
@@ -15,7 +15,7 @@ const PUBLIC: Record<string, string> = {
   'TENANT.PIPELINE.results': "Results, keyed by the series' key. A window's highest `revision` is the truth.",
   'TENANT.PIPELINE.answers': "An external service's answers, for a pipeline with `forward`.",
   'TENANT.errors': 'Rejected records, each with its reason and original text.',
-  'TENANT.alerts': 'Alerts and finished reports.',
+  'TENANT.alerts': 'Alerts, their resolutions, and finished reports.',
 };
 
 const INTERNAL: Record<string, string> = {
@@ -26,6 +26,7 @@ const INTERNAL: Record<string, string> = {
   'TENANT.PIPELINE.reconciler-state': "The reconciler's position and counters.",
   'TENANT.PIPELINE.status': "Each task's counters and watermark, on their way to the store.",
   'TENANT.PIPELINE.rows': 'Table rows, for a pipeline that stores its events, as `taxi` does.',
+  'TENANT.PIPELINE.activity': 'When each key had events, and the watermarks, for a pipeline with a rule on silence.',
   'TENANT.PIPELINE.rules-state': 'What the alert rules remember of each key, for a pipeline that has rules.',
   'TENANT.PIPELINE.forward-results-state':
     'Batches that wait for an external service. For events, `forward-events-state`.',

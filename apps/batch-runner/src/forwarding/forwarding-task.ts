@@ -4,6 +4,7 @@ import type { Platform } from '@tideline/service';
 import type { Forwarding } from '../plan';
 import { Lane } from '../tasks/lane';
 import { StateMap } from '../tasks/state-map';
+import { beginStep } from '../tasks/step';
 import { answerRecords, type Batch, type ForwardingOutcome, requestBody } from './batch';
 import { ItemReader } from './item-reader';
 import { UsageMeter } from './meter';
@@ -53,7 +54,8 @@ export class ForwardingTask implements Task {
   async process(_topic: string, records: RecordCursor): Promise<void> {
     if (this.isFull)
       return this.answered.length + this.unsent.length > 0 ? undefined : this.lane.nextEnd(WAIT_FOR_ROOM_MS);
-    while (!this.isFull && records.next()) {
+    const mustStop = beginStep(this.assignment.outbox);
+    while (!this.isFull && !mustStop() && records.next()) {
       const item = this.reader.read(records);
       if (!item) continue;
       const batch = (this.filling ??= { id: randomUUID(), arrivedAtMs: records.appendTimeMs, items: [], bytes: 0 });
@@ -65,13 +67,17 @@ export class ForwardingTask implements Task {
   /** Returns true to have new batches committed at once. The next tick then sends them. */
   tick({ nowMs }: Tick): boolean {
     for (const batch of this.unsent) this.send(batch);
-    for (const { batch, outcome } of this.answered.splice(0)) this.publish(batch, outcome);
+    const mustStop = beginStep(this.assignment.outbox);
+    for (let next; (next = this.answered.shift());) {
+      this.publish(next.batch, next.outcome);
+      if (mustStop()) break;
+    }
     this.seal();
     [this.unsent, this.uncommitted] = [this.uncommitted, []];
     this.batches.save(nowMs);
     this.reader.save(nowMs);
     this.meter.save(nowMs);
-    return this.unsent.length > 0;
+    return this.unsent.length + this.answered.length > 0;
   }
 
   close(): void {

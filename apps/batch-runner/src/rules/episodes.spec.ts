@@ -1,5 +1,6 @@
+import type { RuleTiming as Timing } from '@tideline/workflows';
 import fc from 'fast-check';
-import { type History, judge, MAX_SPANS, type Timing } from './episodes';
+import { type History, judge, MAX_SPANS } from './episodes';
 
 const TUMBLING: Timing = { sizeMs: 1, slideMs: 1, windows: 1, coolDownMs: 0 };
 

@@ -1,8 +1,8 @@
-import type { Assignment, RecordSink } from '@tideline/messaging';
 import { StatusStore } from '@tideline/results';
 import type { Tables } from '@tideline/storage';
+import type { Rule } from '@tideline/workflows';
 import { StateMap } from '../tasks/state-map';
-import type { Rule } from './rule';
+import type { FiringAlerts, RuleContext, RuleWatch } from './firing-alerts';
 import { RuleMemory } from './rule-memory';
 
 const LAST = '';
@@ -18,29 +18,35 @@ interface Reading {
  * A rule on the rejection rate. A rejected record may have no time, so its windows are of the clock: at the end of
  * each it reads the counters, and judges what they have gained.
  */
-export class RejectionWatch {
-  private readonly memory: RuleMemory;
+export class RejectionWatch implements RuleWatch {
+  readonly firing: FiringAlerts;
+  readonly prefixes: readonly string[];
   private readonly readings: StateMap<Reading>;
   private readonly statuses: StatusStore;
 
-  constructor(
-    private readonly rule: Rule,
-    assignment: Pick<Assignment, 'restored' | 'state'>,
+  private constructor(
+    private readonly memory: RuleMemory,
+    context: RuleContext,
     tables: Tables,
-    private readonly alerts: RecordSink,
   ) {
-    this.memory = new RuleMemory(rule, assignment);
-    this.readings = new StateMap(`${rule.subject}/reading`, assignment);
-    this.statuses = new StatusStore(tables, rule.pipeline.name);
+    this.firing = memory.firing;
+    const { subject, pipeline } = this.firing.rule;
+    this.prefixes = [...memory.prefixes, `${subject}/reading`];
+    this.readings = new StateMap(`${subject}/reading`, context);
+    this.statuses = new StatusStore(tables, pipeline.name);
+  }
+
+  static async open(rule: Rule, context: RuleContext, tables: Tables): Promise<RejectionWatch> {
+    return new RejectionWatch(await RuleMemory.open(rule, context), context, tables);
   }
 
   async tick(nowMs: number): Promise<void> {
-    const endMs = nowMs - (nowMs % this.rule.timing.sizeMs);
+    const endMs = nowMs - (nowMs % this.firing.rule.timing.sizeMs);
     const last = this.readings.entries.get(LAST);
     if (last && endMs <= last.atMs) return;
     const reading = await this.read(last ? endMs : nowMs);
     this.readings.set(LAST, reading);
-    if (last) this.judge(last, reading, nowMs);
+    if (last) this.judge(last, reading);
     this.readings.save(nowMs);
     this.memory.save(nowMs);
   }
@@ -54,16 +60,15 @@ export class RejectionWatch {
     return reading;
   }
 
-  private judge(from: Reading, to: Reading, nowMs: number): void {
+  private judge(from: Reading, to: Reading): void {
     const [received, rejected] = [to.received - from.received, to.rejected - from.rejected];
-    const observation = {
+    this.memory.observe({
       key: null,
       windowStart: new Date(from.atMs).toISOString(),
       windowEnd: new Date(to.atMs).toISOString(),
       received,
       rejected,
       rejectionRate: received > 0 ? rejected / received : null,
-    };
-    if (this.memory.observe(observation)) this.alerts.add(this.rule.name, this.rule.alertRecord(observation, nowMs));
+    });
   }
 }

@@ -28,7 +28,7 @@ export class ReportMaker {
 
   /** The range ends at the alert's window or at the scheduled time, however late the attempt is. */
   async make(name: string, { id, alert }: WorkflowRun, signal: AbortSignal): Promise<StoredReport> {
-    const { config, env, tables } = this.platform;
+    const { config, tables } = this.platform;
     const settings = reportNamed(this.platform, name);
     const { format } = settings;
     const options = alert
@@ -42,7 +42,7 @@ export class ReportMaker {
     await this.store?.put(objectName, body, MEDIA_TYPES[format]);
     const sha256 = await new ReportCopies(tables).put(id, body);
     const path = `/v1/workflows/${id}/report`;
-    const url = (config.publicUrl ?? env.TIDELINE_QUERY_URL ?? '').replace(/\/+$/, '') + path;
+    const url = queryUrlOf(this.platform) + path;
     return { name, format, bytes: body.length, sha256, path, url, location: this.store?.urlOf(objectName) ?? null };
   }
 
@@ -66,6 +66,11 @@ export class ReportMaker {
       await sleep(POLL_MS, undefined, { signal });
     }
   }
+}
+
+/** Returns the start of links to the query API, which is empty if its address is not known. */
+export function queryUrlOf({ config, env }: Pick<RunnerPlatform, 'config' | 'env'>): string {
+  return (config.publicUrl ?? env.TIDELINE_QUERY_URL ?? '').replace(/\/+$/, '');
 }
 
 async function bodyOf(report: Report, format: ReportFormat): Promise<Buffer> {

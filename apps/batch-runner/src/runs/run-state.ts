@@ -1,6 +1,6 @@
 import { backoffMs, InputError, messageOf } from '@tideline/commons';
 import { RefusedError } from '@tideline/rest-client';
-import { type Alert, isSettled, type WorkflowRun, type Step, timeOfRunId } from '@tideline/workflows';
+import { type AlertNews, isSettled, type WorkflowRun, type Step, timeOfRunId } from '@tideline/workflows';
 
 /** The waits add up to between 19 and 39 minutes. */
 export const MAX_ATTEMPTS = 16;
@@ -21,12 +21,12 @@ export interface RunState {
   dueAtMs: number;
 }
 
-export function newRun(id: string, name: string, alert: Alert | null, { report, webhook }: Actions): RunState {
+export function newRun(id: string, name: string, alert: AlertNews | null, { report, webhook }: Actions): RunState {
   const names: Step['name'][] = report === undefined ? [] : ['report', 'notify'];
   if (webhook !== undefined) names.push('webhook');
   const run: WorkflowRun = {
     id,
-    trigger: alert ? 'alert' : 'schedule',
+    trigger: alert?.resolvedAt ? 'resolution' : alert ? 'alert' : 'schedule',
     name,
     createdAt: new Date(timeOfRunId(id)).toISOString(),
     status: names.length > 0 ? 'running' : 'succeeded',
@@ -58,6 +58,7 @@ export function noteAttempt(state: RunState, failure: { error: unknown } | null,
 /** The record that tells of a finished report, and the body of the webhook. */
 export function noticeOf(tenant: string, { id, name, alert, report, steps }: WorkflowRun): string {
   const reportStep = steps.find((step) => step.name === 'report');
-  const type = reportStep ? 'report' : 'alert';
-  return JSON.stringify({ type, tenant, id, name, alert, report, error: reportStep?.error ?? null });
+  const type = alert?.resolvedAt ? 'resolved' : reportStep ? 'report' : 'alert';
+  // A resolution carries the id of its alert, and not that of its own run.
+  return JSON.stringify({ type, tenant, id: alert?.id ?? id, name, alert, report, error: reportStep?.error ?? null });
 }

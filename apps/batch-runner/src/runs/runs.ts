@@ -5,6 +5,7 @@ import { type WorkflowRun, RunStore, type Step, type StoredReport } from '@tidel
 import { named } from '../plan';
 import { Lane } from '../tasks/lane';
 import { StateMap } from '../tasks/state-map';
+import type { AlertmanagerFeed } from './alertmanager-feed';
 import type { ReportMaker } from './report-maker';
 import { nextRunStep, noteAttempt, noticeOf, type RunState } from './run-state';
 import type { Webhook } from './webhook';
@@ -17,6 +18,8 @@ const CALLS_AT_ONCE = 8;
 export interface Workers {
   reports: Pick<ReportMaker, 'make'>;
   webhooks: Record<string, Pick<Webhook, 'send'>>;
+  /** The webhooks that lead to an Alertmanager, by name. */
+  feeds?: ReadonlyMap<string, Pick<AlertmanagerFeed, 'post'>>;
 }
 
 interface Attempt {
@@ -86,7 +89,9 @@ export class Runs {
 
   private attempt(state: RunState): void {
     const step = nextRunStep(state);
-    if (!step) return;
+    const { trigger, alert } = state.run;
+    // A receiver hears of an alert before it hears of its end.
+    if (!step || (trigger === 'resolution' && alert && this.open.entries.has(alert.id))) return;
     const name = step.name === 'report' ? '' : String(state.actions.webhook);
     const lane =
       this.lanes.get(name) ?? new Lane(name === '' ? REPORTS_AT_ONCE : CALLS_AT_ONCE, this.assignment.signal);
@@ -106,7 +111,9 @@ export class Runs {
     const { signal } = this.assignment;
     if (step.name === 'report') return this.workers.reports.make(String(actions.report), run, signal);
     const webhook = named(this.workers.webhooks, 'webhook', String(actions.webhook));
-    await webhook.send(run.id, noticeOf(this.platform.config.tenant, run), signal);
+    const feed = this.workers.feeds?.get(String(actions.webhook));
+    if (feed && run.alert) await feed.post(run.alert);
+    else await webhook.send(run.id, noticeOf(this.platform.config.tenant, run), signal);
     return undefined;
   }
 

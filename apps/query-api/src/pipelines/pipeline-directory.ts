@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { findPipeline, type Pipeline } from '@tideline/pipelines';
+import { sharingThread } from '@tideline/reports';
 import { PaneStore, RankingReader, RejectionStore, StatusStore, WindowStore } from '@tideline/results';
 import { PLATFORM, type Platform } from '@tideline/service';
 
@@ -17,8 +18,9 @@ export interface StoredPipeline {
 export class PipelineDirectory {
   private readonly byName = new Map<string, StoredPipeline>();
 
-  constructor(@Inject(PLATFORM) { pipelines, tables }: Platform) {
-    for (const [name, pipeline] of pipelines) {
+  constructor(@Inject(PLATFORM) platform: Platform) {
+    const tables = sharingThread(platform.tables);
+    for (const [name, pipeline] of platform.pipelines) {
       this.byName.set(name, {
         pipeline,
         windows: new WindowStore(tables, pipeline),

@@ -7,6 +7,8 @@ import { ExternalServicesService } from './external-services/external-services.s
 import { JobsController } from './jobs/jobs.controller';
 import { reportsController } from './reports/reports.controller';
 import { ReportsService } from './reports/reports.service';
+import { RulesController } from './rules/rules.controller';
+import { RulesService } from './rules/rules.service';
 import { RunsController } from './runs/runs.controller';
 import { RunsService } from './runs/runs.service';
 
@@ -19,10 +21,11 @@ export function workflowsFeature(extensions: readonly Extension[]): Feature {
   return {
     module: (platform) => ({
       module: WorkflowsModule,
-      controllers: [reports, RunsController, JobsController, ExternalServicesController],
+      controllers: [reports, RunsController, RulesController, JobsController, ExternalServicesController],
       providers: [
         { provide: ReportsService, useValue: new ReportsService({ ...platform, extensions }) },
         RunsService,
+        RulesService,
         ExternalServicesService,
       ],
     }),

@@ -18,6 +18,7 @@
   {{- if $builtIn.storesRows }}{{ $roles = append $roles "rows" }}{{ end }}
   {{- range $.Values.alerts }}
     {{- if and (eq .pipeline $name) (ne (toString .watch) "rejections") }}{{ $roles = append $roles "rules-state" }}{{ end }}
+    {{- if and (eq .pipeline $name) (eq (toString .watch) "silence") }}{{ $roles = append $roles "activity" }}{{ end }}
   {{- end }}
   {{- with $settings.forward }}
     {{- $roles = concat $roles (list "answers" (printf "forward-%s-state" (.input | default "results"))) }}

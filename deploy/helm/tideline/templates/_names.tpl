@@ -67,3 +67,8 @@ helm.sh/hook-delete-policy: before-hook-creation,hook-succeeded
 {{- define "tideline.addresses" -}}
 {{ splitList "," (nospace .) | compact | toJson }}
 {{- end }}
+
+{{/* (text): the port of an http or https URL. */}}
+{{- define "tideline.portOf" -}}
+{{ regexFind ":[0-9]+$" (urlParse .).host | trimPrefix ":" | default (hasPrefix "https" . | ternary "443" "80") }}
+{{- end }}

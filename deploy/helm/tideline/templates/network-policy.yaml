@@ -5,8 +5,11 @@
   {{- $ports = append $ports (splitList ":" . | last) }}
 {{- end }}
 {{- with .Values.monitoring.traces.endpoint }}
-  {{- $named := regexFind ":[0-9]+$" (urlParse .).host | trimPrefix ":" }}
-  {{- $ports = append $ports ($named | default (hasPrefix "https" . | ternary "443" "80")) }}
+  {{- $ports = append $ports (include "tideline.portOf" .) }}
+{{- end }}
+{{- $alertmanagerPorts := list }}
+{{- range .Values.webhooks }}
+  {{- if eq (toString .format) "alertmanager" }}{{ $alertmanagerPorts = append $alertmanagerPorts (include "tideline.portOf" .url) }}{{ end }}
 {{- end }}
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
@@ -40,4 +43,21 @@ spec:
     {{- range .Values.networkPolicy.extraEgress }}
     - {{ toJson . }}
     {{- end }}
+{{- with $alertmanagerPorts }}
+{{- $it := dict "root" $ "component" "batch-runner" }}
+---
+# Only the service that posts alerts may reach the port of an Alertmanager.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  {{- include "tideline.metadata" $it | nindent 2 }}
+spec:
+  podSelector: { matchLabels: {{ include "tideline.selector" $it | fromYaml | toJson }} }
+  policyTypes: [Egress]
+  egress:
+    - ports:
+        {{- range uniq . }}
+        - port: {{ . }}
+        {{- end }}
+{{- end }}
 {{- end }}

@@ -1,6 +1,7 @@
 export { aggregateWarnings } from './compiling/aggregate-call';
 export { compilePipelines } from './compiling/compile-pipelines';
 export { compileCondition } from './expressions/condition';
+export * from './expressions/never-holds';
 export type { FieldType, FieldValues } from './fields/field-values';
 export { identityOf } from './fields/identity';
 export { foldName, inputNames } from './fields/input-names';

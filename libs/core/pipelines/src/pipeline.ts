@@ -43,5 +43,7 @@ export interface Pipeline {
   fingerprint: string;
   /** Where its events are stored, if they are. */
   rowTable?: RowTable;
+  /** The shortest silence that an alert rule watches for. Only with one do its tasks report their keys' activity. */
+  activityGapMs?: number;
   createDecoder(): EventDecoder;
 }

@@ -1,10 +1,11 @@
+import { shareThread } from '@tideline/commons';
 import type { Tables } from '@tideline/storage';
 import type { ReportRequest } from './kinds';
 import type { Report, ReportContent } from './report';
 
 /** A report on stored history. Some of its rows are read only as it is written out. */
 export async function runReport(tables: Tables, request: ReportRequest, signal?: AbortSignal): Promise<Report> {
-  return reportOf(request, await request.kind.fromStore(interruptible(tables, signal), request));
+  return reportOf(request, await request.kind.fromStore(sharingThread(tables, signal), request));
 }
 
 export function reportOf(request: ReportRequest, content: ReportContent): Report {
@@ -27,11 +28,14 @@ export function reportOf(request: ReportRequest, content: ReportContent): Report
 }
 
 /** The embedded store returns rows without waiting, so a long scan would keep the thread from everything else. */
-function interruptible(tables: Tables, signal: AbortSignal | undefined): Tables {
+export function sharingThread(tables: Tables, signal?: AbortSignal): Tables {
   const read: Tables['read'] = async (table, options) => {
-    await new Promise((resolve) => setImmediate(resolve));
+    await shareThread();
     signal?.throwIfAborted();
-    return tables.read(table, options);
+    const page = await tables.read(table, options);
+    // Pages of concurrent reads arrive together, and each is then worked on.
+    await shareThread();
+    return page;
   };
   return { ...tables, read };
 }

@@ -1,6 +1,6 @@
 import { applyMigrations, type Table, type Tables } from '@tideline/storage';
 
-/** Small JSON documents: runs by day, usage by service, and when each rule was declared. */
+/** Small JSON documents: runs by day, usage by service, when each rule was declared, and what it has firing. */
 export const WORKFLOW_DOCUMENTS: Table = {
   name: 'tl_workflow_documents',
   columns: { scope: 'text', name: 'text', document: 'text' },

@@ -36,6 +36,8 @@ export interface PipelineTopics {
   status: string;
   /** Table rows of a pipeline that stores its events. */
   rows: string;
+  /** When each key had events, and the watermarks, for the rules that watch silence. */
+  activity: string;
   /** What the alert rules remember. */
   rulesState: string;
   /** An external service's answers. */
@@ -60,6 +62,7 @@ export function pipelineTopics(
     reconcilerState: `${base}.reconciler-state`,
     status: `${base}.status`,
     rows: `${base}.rows`,
+    activity: `${base}.activity`,
     rulesState: `${base}.rules-state`,
     answers: `${base}.answers`,
     forwardEventsState: `${base}.forward-events-state`,

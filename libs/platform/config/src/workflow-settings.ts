@@ -30,16 +30,22 @@ const report = z.strictObject({
   webhook: z.string().optional().describe('The webhook that is told of each scheduled run.'),
 });
 
-const alert = z.strictObject({
+const alertMembers = z.strictObject({
   pipeline: z.string().describe('The pipeline to watch.'),
-  watch: z.enum(['results', 'rejections']).default('results').describe('What the condition is about.'),
+  watch: z
+    .enum(['results', 'rejections', 'silence'])
+    .default('results')
+    .describe("What it watches: each window's figures, the rejection rate, or keys that stop sending."),
   when: z
     .string()
     .min(1)
     .max(2000)
+    .optional()
     .describe(
-      'A CEL condition on `key`, `count` and the aggregates, or on `rejectionRate`, `rejected` and `received`.',
+      'A CEL condition on `key`, `count` and the aggregates, or on `rejectionRate`, `rejected` and `received`. ' +
+        'Only `silence` can do without it; there it is a condition on `key` that chooses the keys to watch.',
     ),
+  after: positiveDuration.optional().describe('For `silence`: how long a key may have no event, in event time.'),
   for: z.int().min(1).max(10_000).default(1).describe('In how many windows in a row it must hold.'),
   coolDown: duration.prefault(0).describe('The least time between the windows of two alerts for one key.'),
   includePartial: z.boolean().optional().describe('For `results`: also judge windows that are still open.'),
@@ -47,12 +53,38 @@ const alert = z.strictObject({
     .refine((ms) => ms >= 1000, 'must be at least 1s')
     .optional()
     .describe('For `rejections`: the time over which the rate is taken; by default 1m.'),
+  resolve: z.boolean().optional().describe('Also publish a record, and call the webhook, when an alert ends.'),
   report: z.string().optional().describe('The report to run and store when it fires.'),
   webhook: z.string().optional().describe('The webhook to call when it fires.'),
 });
 
+const alert = alertMembers.superRefine((settings, context) => {
+  const needed = settings.watch === 'silence' ? 'after' : 'when';
+  if (settings[needed] !== undefined) return;
+  context.addIssue({ code: 'custom', path: [needed], message: `a rule that watches ${settings.watch} needs it` });
+});
+
+const headerName = z
+  .string()
+  .regex(/^[A-Za-z][A-Za-z0-9_-]{0,63}$/, 'use up to 64 letters, digits, hyphens and _, and start with a letter')
+  .refine(
+    (header) => !/^(host|connection|content-length|transfer-encoding|webhook-(id|timestamp|signature))$/i.test(header),
+    'Tideline sets this header itself',
+  );
+
 const webhook = z.strictObject({
   url: httpUrl.describe('Where to post.'),
+  format: z
+    .enum(['tideline', 'alertmanager'])
+    .optional()
+    .describe(
+      "By default Tideline's own notice. With `alertmanager`, `url` is the address of Prometheus's Alertmanager.",
+    ),
+  headersEnv: z
+    .record(headerName, variable)
+    .optional()
+    .describe('Further headers, each with the environment variable that holds its value.'),
+  sign: z.boolean().optional().describe('Whether calls are signed. By default they are, except for `alertmanager`.'),
   secretEnv: variable.default('TIDELINE_WEBHOOK_SECRET').describe('The environment variable with its signing secret.'),
   timeout: positiveDuration.prefault('10s').describe('The longest that one call may take.'),
 });

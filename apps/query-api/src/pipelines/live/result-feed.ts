@@ -1,11 +1,13 @@
 import type { ServerResponse } from 'node:http';
-import { type Logger, messageOf } from '@tideline/commons';
+import { type Logger, messageOf, shareThread } from '@tideline/commons';
 import type { Log, RecordCursor } from '@tideline/messaging';
 
 /** A subscriber that falls this far behind is cut off. Browsers connect again by themselves. */
 const MAX_UNSENT_BYTES = 8 * 1024 * 1024;
 /** Keeps proxies from closing a quiet stream. */
 const HEARTBEAT_MS = 15_000;
+/** Results go out in pieces of about this size, so that many subscribers do not hold the thread for long. */
+const PIECE_BYTES = 64 * 1024;
 
 interface Subscriber {
   response: ServerResponse;
@@ -49,17 +51,22 @@ export class ResultFeed {
 
   private async read(signal: AbortSignal): Promise<void> {
     try {
-      for await (const { records } of this.log.tail(this.topic, { from: 'end', signal })) this.forward(records);
+      for await (const { records } of this.log.tail(this.topic, { from: 'end', signal })) {
+        while (!signal.aborted && this.forward(records)) await shareThread();
+      }
     } catch (error) {
       if (!signal.aborted) this.logger.warn(`the live feed of ${this.topic} ended: ${messageOf(error)}`);
     }
     if (!signal.aborted) this.end();
   }
 
-  private forward(records: RecordCursor): void {
+  /** Sends one piece, and returns whether the cursor may have more. */
+  private forward(records: RecordCursor): boolean {
     const texts = new Map<string | undefined, string>([...this.subscribers].map(({ key }) => [key, '']));
-    while (records.next()) {
+    let size = 0;
+    while (size < PIECE_BYTES && records.next()) {
       const { bytes, keyStart, keyEnd, valueStart, valueEnd } = records;
+      size += valueEnd - valueStart;
       const key = keyStart < 0 ? '' : bytes.toString('utf8', keyStart, keyEnd);
       for (const wanted of [undefined, key]) {
         const text = texts.get(wanted);
@@ -69,6 +76,7 @@ export class ResultFeed {
       }
     }
     for (const { response, key } of this.subscribers) send(response, texts.get(key) ?? '');
+    return size >= PIECE_BYTES;
   }
 }
 

@@ -26,7 +26,7 @@ export class RunsController {
   }
 
   @Get('workflows')
-  @Answers('The runs of alerts and of scheduled reports, newest first', listSchema(runSchema))
+  @Answers('The runs of alerts, of their resolutions and of scheduled reports, newest first', listSchema(runSchema))
   runs(@ValidQuery(runsQuery) query: RunsQuery): Promise<List<WorkflowRun>> {
     return this.service.runs(query);
   }

@@ -1,5 +1,6 @@
 import type { RecordCursor, Task, Tick } from '@tideline/messaging';
 import { IDLE_AFTER_MS, newEvent, type OpenWindows, TaskWatermark, type WindowEvent } from '@tideline/windowing';
+import { ActivityReporter } from '../activity/activity-reporter';
 import { CHECKPOINT_KEY, encodeCheckpoint, readCheckpoint, requireSamePartitions } from '../checkpoint';
 import type { HandOverWriter } from '../hand-over';
 import { ownerOf } from '../result-sink';
@@ -26,6 +27,7 @@ export class AggregationTask implements Task {
   private readonly time: TaskWatermark;
   private readonly seenBatches: SeenBatches;
   private readonly status: StatusReporter;
+  private readonly activity: ActivityReporter | null;
   private saved = '';
   private eventAtMs: number;
   /** It starts at zero, so that a task shows its open windows as soon as it has caught up. */
@@ -45,11 +47,12 @@ export class AggregationTask implements Task {
     this.router = new Router(context);
     const { windowing: spec, keyed } = pipeline;
     this.time = new TaskWatermark(
-      { spec, keyed, partition, partitions: counts.tasks, restless: false },
+      { spec, keyed, partition, partitions: counts.tasks, restless: pipeline.activityGapMs !== undefined },
       nowMs,
       checkpoint,
     );
     checkpoint.firstPartitions ??= counts.tasks;
+    this.activity = ActivityReporter.of(context);
     this.status = new StatusReporter(context, AGGREGATE, checkpoint);
     this.earlyHandOvers = checkpoint.counters.earlyHandOvers;
   }
@@ -99,7 +102,10 @@ export class AggregationTask implements Task {
         continue;
       }
       const event = reader.read(records, nowMs);
-      if (event !== null) this.dispatch(event, nowMs);
+      if (event !== null) {
+        this.activity?.note(event);
+        this.dispatch(event, nowMs);
+      }
       const { timeMs } = reader;
       if (!Number.isNaN(timeMs) && source.observe(timeMs, records.appendTimeMs)) this.raiseWatermark();
     }
@@ -161,6 +167,7 @@ export class AggregationTask implements Task {
     this.warnOfEarlyHandOver(nowMs);
     const { bytes: stateBytes, series: openSeries, unshownSeries } = windows.size;
     const watermarkMs = timeOrNull(checkpoint.frontiers.watermarkMs);
+    this.activity?.flush(watermarkMs);
     const completeMs = timeOrNull(checkpoint.frontiers.completeMs);
     const { liveFromMs, latestEventMs } = this.time.source;
     const times = { watermarkMs, completeMs, liveFromMs, latestEventMs: timeOrNull(latestEventMs) };

@@ -6,6 +6,7 @@ import { NameLevel } from '../fields/input-names';
 import type { Pipeline } from '../pipeline';
 import type { PipelineCode } from '../pipeline-code';
 import { TimeZone } from '../time/time-zone';
+import { activityGapMs } from './activity-gap';
 import { findSlot, planFields, type Refuse } from './field-plan';
 import { dedupeFields, fingerprintOf } from './fingerprint';
 import { topicClashes } from './topic-clashes';
@@ -19,7 +20,7 @@ export function compilePipelines(config: Config, code: Record<string, PipelineCo
     const ownCode = Object.hasOwn(code, name) ? code[name] : undefined;
     const refuse: Refuse = (path, mistake) => void mistakes.push(`pipelines.${name}.${path}: ${mistake}`);
     const pipeline = compile(config.tenant, name, settings, ownCode, refuse);
-    if (pipeline) pipelines.set(name, pipeline);
+    if (pipeline) pipelines.set(name, { ...pipeline, activityGapMs: activityGapMs(config.alerts, name) });
   }
   if (mistakes.length > 0) throw configError(mistakes);
   return pipelines;

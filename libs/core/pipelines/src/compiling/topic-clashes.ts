@@ -1,15 +1,19 @@
 import { pipelineTopics, tenantTopics } from '@tideline/commons';
 import type { Config } from '@tideline/config';
+import { activityGapMs } from './activity-gap';
 
 /** Two uses of one topic would read each other's records. Kafka also refuses names that differ only in . and _. */
-export function topicClashes({ tenant, pipelines }: Config): string[] {
+export function topicClashes({ tenant, pipelines, alerts }: Config): string[] {
   const uses = Object.entries(pipelines).flatMap(([name, settings]) =>
-    Object.entries(pipelineTopics(tenant, name, settings.topics)).map(([role, topic]: [string, string]) => ({
-      topic,
-      role,
-      name,
-      renamed: role in settings.topics,
-    })),
+    Object.entries(pipelineTopics(tenant, name, settings.topics))
+      // Earlier releases did not reserve this name, so it is reserved only where the topic is needed.
+      .filter(([role]) => role !== 'activity' || activityGapMs(alerts, name) !== undefined)
+      .map(([role, topic]: [string, string]) => ({
+        topic,
+        role,
+        name,
+        renamed: role in settings.topics,
+      })),
   );
   const holders = new Map<string, { topic: string; role?: string; holder: string }>();
   const kafkaName = (topic: string): string => topic.replaceAll('_', '.');

@@ -1,3 +1,4 @@
+import { shareThread } from '@tideline/commons';
 import type { ReportFormat } from '@tideline/config';
 import type { Report } from '../report';
 import { csvText } from './csv';
@@ -21,6 +22,7 @@ export async function* writeReport(report: Report, format: ReportFormat): AsyncG
     if (chunk.length < CHUNK_CHARACTERS) continue;
     yield chunk;
     chunk = '';
+    await shareThread();
   }
   if (chunk !== '') yield chunk;
 }

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { subtle } from 'node:crypto';
 import { DAY_MS } from '@tideline/commons';
 import { readPages, type Tables } from '@tideline/storage';
 import { REPORT_CHUNKS } from '../schema';
@@ -15,7 +15,7 @@ export class ReportCopies {
 
   /** Stores a report, and returns the SHA-256 that names the copy. */
   async put(run: string, body: Buffer): Promise<string> {
-    const sha256 = createHash('sha256').update(body).digest('hex');
+    const sha256 = Buffer.from(await subtle.digest('SHA-256', body)).toString('hex');
     for (let sequence = 0; sequence * CHUNK_BYTES < body.length; sequence++) {
       const bytes = body.subarray(sequence * CHUNK_BYTES, (sequence + 1) * CHUNK_BYTES);
       await this.tables.write(REPORT_CHUNKS, [{ row: { run, sha256, sequence, bytes }, ttlSeconds: TTL_SECONDS }]);

@@ -4,7 +4,7 @@ import { z } from 'zod';
 
 /** How long runs are listed, and their reports served. */
 export const KEEP_DAYS = 30;
-export const TRIGGERS = ['alert', 'schedule'] as const;
+export const TRIGGERS = ['alert', 'schedule', 'resolution'] as const;
 
 export const runIdSchema = z.string().regex(/^[0-9a-z]{9}-[0-9a-f]{12}$/, 'this is not the id of an alert or a run');
 
@@ -19,6 +19,13 @@ export const alertSchema = z.object({
   firedAt: z.iso.datetime(),
   message: z.string(),
   values: z.record(z.string(), z.number().nullable()).describe("The window's figures when the rule fired."),
+});
+
+export const resolutionSchema = z.object({
+  resolvedAt: z.iso.datetime(),
+  reason: z
+    .enum(['ended', 'corrected', 'removed', 'forgotten'])
+    .describe('The condition ended, a correction took it away, the rule was removed, or the rule ran out of memory.'),
 });
 
 const stepSchema = z.object({
@@ -43,17 +50,20 @@ export const runSchema = z.object({
   id: runIdSchema,
   trigger: z.enum(TRIGGERS),
   name: z.string().describe("The rule's, or the scheduled report's."),
-  createdAt: z.iso.datetime().describe('When the rule fired, or the report was due.'),
+  createdAt: z.iso.datetime().describe('When the rule fired, the alert was resolved, or the report was due.'),
   status: z.enum(['running', 'succeeded', 'failed']),
-  alert: alertSchema.nullable(),
+  alert: alertSchema.extend(resolutionSchema.partial().shape).nullable(),
   steps: z.array(stepSchema),
   report: storedReportSchema.nullable(),
 });
 
 export type Alert = z.output<typeof alertSchema>;
+export type Resolution = z.output<typeof resolutionSchema>;
+/** An alert, with its resolution if it has ended. */
+export type AlertNews = Alert & Partial<Resolution>;
 export type Step = z.output<typeof stepSchema>;
 export type StoredReport = z.output<typeof storedReportSchema>;
-/** What is done about one alert, or at one time of a schedule. */
+/** What is done about one alert or its end, or at one time of a schedule. */
 export type WorkflowRun = z.output<typeof runSchema>;
 
 /** Ids sort by time. */

@@ -1,3 +1,4 @@
+import { shareThread } from '@tideline/commons';
 import type { Report, ReportRow, Section } from '../../report';
 import { ChartDrawing } from './chart';
 import { Outline } from './outline';
@@ -31,6 +32,7 @@ ${figures.length > 0 ? `<dl style="--across:${across}">${figures.join('')}</dl>`
     // The sections of an overview stand two to a row, and an odd one at the end fills its row.
     const isWide = isTable || (index % 2 === 0 && index === report.sections.length - 1);
     yield await sectionHtml(section, isWide, isTable, writer);
+    await shareThread();
   }
   if (report.sections.length === 0) yield '<section class="wide"><p>There is nothing in this range.</p></section>';
   yield `</main><footer><p>Made ${escaped(writer.time(report.generatedAt))}.</p></footer></body></html>\n`;
@@ -54,6 +56,7 @@ async function sectionHtml(
   for await (const row of section.rows) {
     if (++count <= MAX_TABLE_ROWS) first.push(row);
     if (chart?.type === 'line') outline?.add(row);
+    if (count % MAX_TABLE_ROWS === 0) await shareThread();
   }
   const opening = `<section${isWide ? ' class="wide"' : ''}><h2>${escaped(title)}</h2>`;
   if (count === 0) return `${opening}<p>There is nothing in this range.</p></section>\n`;
