@@ -72,7 +72,7 @@ export function fleetOf(seed: number): Fleet {
     window: { size: `${sizeMs}ms`, slide: `${slideMs}ms`, delay: `${delayMs}ms`, lateness: pick('0s', '30s') },
     aggregates,
     where: `v != ${FILTERED_VALUE}`,
-    maxState: pick('128MB', '128MB', '128MB', '128MB'),
+    maxState: pick('128MB', '128MB', '128MB', '2kB'),
     partitions: pick(1, 2, 4),
   };
   const events = readings

@@ -146,7 +146,7 @@ for (const backEnd of ['embedded', 'cassandra'] as const) {
       const sealed = { key: 'A', paneMs: 0, count: 1, sealed: true, bytes: cell.writeTo(new ByteWriter()).take() };
       const fragments = Array.from({ length: 30 }, (_, i) => ({ key: 'A', record: i + 1, cell }));
       const countThrough = async (throughRecord: number) =>
-        (await panes.read({ key: 'A', fromMs: 0, toMs: 1, throughRecord, committedRecord: 25 }))[0].count;
+        (await panes.read({ key: 'A', fromMs: 0, toMs: 1, throughRecord, committedRecord: 25 })).cells[0].count;
       await panes.put([sealed], fragments);
       expect([await countThrough(30), await countThrough(27)]).toEqual([31, 28]);
       const rows = new SeriesRows(store.tables, PANES, { pipeline: pipeline.name, stepMs: MINUTE_MS });

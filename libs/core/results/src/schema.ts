@@ -75,6 +75,14 @@ export const IDENTITIES: Table = {
   clusteringKey: ['series', 'sequence'],
 };
 
+/** The latest result of each window that went to the reconciler before its time, until that time comes. */
+export const EARLY_RESULTS: Table = {
+  name: 'tl_early_results',
+  columns: { pipeline: 'text', parts: 'int', part: 'int', place: 'text', result: 'text' },
+  partitionKey: ['pipeline', 'parts', 'part'],
+  clusteringKey: ['place'],
+};
+
 /** A few small JSON documents for each pipeline: its definition, each task's status, and what has expired. */
 export const DOCUMENTS: Table = {
   name: 'tl_pipeline_documents',
@@ -100,5 +108,6 @@ export async function migrateResultTables(tables: Tables): Promise<void> {
         for (const table of [ERAS_BY_SERIES, ERAS_BY_SHARD]) await tables.ensure(table);
       },
     },
+    { version: 3, description: 'results that were handed over early', apply: () => tables.ensure(EARLY_RESULTS) },
   ]);
 }

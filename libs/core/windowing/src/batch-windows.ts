@@ -1,11 +1,10 @@
 import type { WindowGrid } from './shapes/grid';
 import { gridOf } from './shapes/window-shapes';
-import { compareKeys, ResultFormatter } from './result';
+import { compareKeys, ResultFormatter, type SeriesCells } from './result';
 import type { WindowEvent, WindowingSpec } from './spec';
 import { Cell } from './values/cell';
 
-interface Series {
-  key: string | null;
+interface Series extends SeriesCells {
   cells: Cell[];
 }
 
@@ -31,13 +30,13 @@ export class BatchWindows {
     this.formatter = new ResultFormatter(pipeline, spec);
   }
 
-  /** Adds an event of the current pane. Answers false for a duplicate. */
+  /** Adds an event of the current pane. Returns false for a duplicate. */
   add(event: WindowEvent): boolean {
     let series = this.seriesByKey.get(event.key);
     if (series === undefined) {
       this.seriesByKey.set(
         event.key,
-        (series = { key: event.key, cells: [new Cell(this.paneMs, this.spec.measures)] }),
+        (series = { key: event.key, cells: [new Cell(this.paneMs, this.spec.measures)], blocks: null }),
       );
       this.sorted.push(series);
       this.hasNewKeys = true;
@@ -62,7 +61,7 @@ export class BatchWindows {
       endMs <= paneMs && this.sorted.length > 0;
       endMs = grid.firstEnd(endMs)
     ) {
-      for (const { key, cells } of this.sorted) yield this.formatter.format(key, cells, endMs, 'complete');
+      for (const series of this.sorted) yield this.formatter.format(series, endMs, 'complete');
       this.dropBefore(grid.startOf(grid.firstEnd(endMs)));
     }
     this.paneMs = paneMs;

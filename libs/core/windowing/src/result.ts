@@ -1,8 +1,10 @@
+import { AGGREGATE_KINDS } from './aggregates/aggregate-kinds';
 import { firstPaneFrom, type WindowGrid } from './shapes/grid';
 import { gridOf } from './shapes/window-shapes';
 import type { WindowingSpec } from './spec';
 import type { Cell } from './values/cell';
 import { Figures } from './values/figures';
+import { MAX_UNBLOCKED_CELLS, PaneBlocks } from './values/pane-blocks';
 
 export type Status = 'partial' | 'complete' | 'corrected';
 
@@ -26,42 +28,77 @@ export function revisionOf(count: number, status: Status): number {
   return status === 'partial' ? count * 2 - 1 : count * 2;
 }
 
+/** Returns a `partial` result's JSON as it is once the window is complete. */
+export function completedResult(partial: WindowResult): string {
+  return JSON.stringify({ ...partial, status: 'complete', revision: revisionOf(partial.count, 'complete') });
+}
+
+/** One key's cells, from which its windows are computed. */
+export interface SeriesCells {
+  readonly key: string | null;
+  /** Sorted by pane. */
+  readonly cells: readonly Cell[];
+  /** The formatter keeps here what one window shares with the next. Set it to null when a cell in them changes. */
+  blocks: PaneBlocks | null;
+}
+
 const MAX_CACHED_WINDOWS = 1024;
 
 /** Writes results as JSON text. */
 export class ResultFormatter {
+  /** The work that the last result took, in the units of `StepMeter`. */
+  work = 0;
+  private readonly workPerResult: number;
+  private readonly workPerCell: number;
   private readonly grid: WindowGrid;
   private readonly figures: Figures;
   private readonly opening: string;
   private readonly memberNames: string[];
   private readonly spans = new Map<number, string>();
   /** Neighbouring windows of a sparse series often hold the very same cells, and then the same figures. */
-  private last: { cell: Cell | null; cells: number; count: number; text: string } = {
-    cell: null,
-    cells: 0,
-    count: 0,
-    text: '',
-  };
+  private readonly last = { firstCell: null as Cell | null, lastCell: null as Cell | null, count: 0, text: '' };
 
-  constructor(pipeline: string, spec: WindowingSpec) {
+  constructor(
+    pipeline: string,
+    private readonly spec: WindowingSpec,
+  ) {
+    const selections = spec.aggregates.filter(({ kind }) => AGGREGATE_KINDS[kind].keepsValues).length;
+    this.workPerResult = 2 + 0.2 * spec.aggregates.length;
+    this.workPerCell = 0.05 * spec.measures.length + 0.2 * selections;
     this.grid = gridOf(spec);
     this.figures = new Figures(spec);
     this.opening = `{"pipeline":${JSON.stringify(pipeline)},"key":`;
     this.memberNames = spec.aggregates.map((aggregate) => `,${JSON.stringify(aggregate.name)}:`);
   }
 
-  /** `cells` are one key's, sorted by pane, and at least one of them is in the window. */
-  format(key: string | null, cells: readonly Cell[], endMs: number, status: Status): string {
-    const from = firstPaneFrom(cells, this.grid.startOf(endMs));
-    let to = from;
+  /** At least one of the series' cells must be in the window. */
+  format(series: SeriesCells, endMs: number, status: Status): string {
+    const { key } = series;
+    const startMs = this.grid.startOf(endMs);
+    let { cells } = series;
+    let from = firstPaneFrom(cells, startMs);
+    let to = firstPaneFrom(cells, endMs);
+    const firstCell = cells[from];
+    const lastCell = cells[to - 1];
+    this.work = this.workPerResult;
+    if (to - from > MAX_UNBLOCKED_CELLS) {
+      series.blocks ??= new PaneBlocks(this.grid.paneMs, this.spec.measures);
+      cells = series.blocks.cover(cells, startMs, endMs);
+      from = 0;
+      to = cells.length;
+      this.work += series.blocks.work;
+    } else {
+      series.blocks = null;
+    }
     let count = 0;
-    while (to < cells.length && cells[to].paneMs < endMs) count += cells[to++].count;
+    for (let i = from; i < to; i++) count += cells[i].count;
     const { last } = this;
-    if (last.cell !== cells[from] || last.cells !== to - from || last.count !== count) {
-      last.cell = cells[from];
-      last.cells = to - from;
+    if (last.firstCell !== firstCell || last.lastCell !== lastCell || last.count !== count) {
+      last.firstCell = firstCell;
+      last.lastCell = lastCell;
       last.count = count;
       last.text = this.figuresText(cells, from, to);
+      this.work += (to - from) * this.workPerCell;
     }
     const state = `"status":"${status}","revision":${revisionOf(count, status)}`;
     return `${this.opening}${JSON.stringify(key)}${this.spanText(endMs)}${state},"count":${count}${last.text}}`;

@@ -19,7 +19,7 @@ export interface MemoryShare {
   readonly equalBytes: number;
 }
 
-/** Memory for one purpose. Use either `join`, for what is held for long, or `borrow`, for a piece of work. */
+/** Memory for one purpose. Use `join` for what is held for long, and `borrow` for a piece of work. */
 export class MemoryPool {
   private holders = 0;
   private heldBytes = 0;

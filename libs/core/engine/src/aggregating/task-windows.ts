@@ -1,4 +1,4 @@
-import { BEFORE_TIME_MS, type Frontiers, OpenWindows, PaneJournal } from '@tideline/windowing';
+import { BEFORE_TIME_MS, type Frontiers, OpenWindows } from '@tideline/windowing';
 import type { TaskWatermarkState } from '@tideline/windowing';
 import type { Checkpoint } from '../checkpoint';
 import { HandOverWriter } from '../hand-over';
@@ -20,24 +20,28 @@ export interface TaskWindows {
 
 /** Restores a task's open windows, and joins their output to its topics. */
 export function restoreWindows(context: TaskContext, checkpoint: AggregationCheckpoint): TaskWindows {
-  const { pipeline, outbox, partition } = context;
+  const { pipeline, outbox, partition, host } = context;
+  const share = host?.budget.state.join(host.signal);
   const results = new ResultSink(context, checkpoint.counters);
   const handOver = new HandOverWriter(pipeline.windowing, outbox.to(pipeline.topics.tooLate, partition));
   const windows = new OpenWindows({
     pipeline: pipeline.name,
     spec: pipeline.windowing,
-    maxBytes: pipeline.settings.maxState,
+    maxBytes: (heldBytes) => Math.min(pipeline.settings.maxState, share?.hold(heldBytes) ?? Infinity),
     state: context.state,
     counters: checkpoint.counters,
     frontiers: checkpoint.frontiers,
     output: {
       result: (key, json) => results.add(key, json),
       cell: (key, cell, sealed) => handOver.addCell(key, cell, sealed),
-      lateEvent: (event, closedMs) => handOver.addEvent(event, closedMs),
+      identities: (key, paneMs, pairs) => handOver.addIdentities(key, paneMs, pairs),
+      lateEvent: (event, frontiers) => handOver.addEvent(event, frontiers),
+      earlyResult: (json) => handOver.addEarlyResult(json),
+      earlyWindowsDue: (afterMs, throughMs) => handOver.addDue(afterMs, throughMs),
       isFull: () => outbox.full,
     },
   });
-  for (const [key, value] of context.restored) if (PaneJournal.owns(key)) windows.restore(key, value);
+  for (const [key, value] of context.restored) if (OpenWindows.owns(key)) windows.restore(key, value);
   return { windows, handOver };
 }
 

@@ -1,75 +1,63 @@
-import type { Counters, Fragment, IdentityPage, IdentityStore } from '@tideline/results';
-import { Cell, IdentitySet, newEvent, type WindowGrid, type WindowingSpec } from '@tideline/windowing';
-import type { LateRow } from './late-batch';
+import { shareThread } from '@tideline/commons';
+import type { CellIdentities, Counters, Fragment, IdentityStore } from '@tideline/results';
+import { Cell, newEvent, type WindowGrid, type WindowingSpec } from '@tideline/windowing';
+import type { ChangedPane } from './corrections';
+import type { LateCell } from './late-batch';
 
-export interface LateCell {
-  key: string | null;
-  paneMs: number;
-  rows: readonly LateRow[];
-}
+const ROWS_PER_LOOK = 1024;
 
-export interface FoldedCell {
+export interface FoldedEvents {
   fragments: Fragment[];
-  identities: IdentityPage[];
-  /** The pane's windows that end by this have changed, and are the reconciler's to publish. */
-  correctedThroughMs: number;
+  /** The panes that gained an event, in the order of the cells. */
+  changed: ChangedPane[];
 }
 
-/** Turns a cell's late events into one fragment for each record, leaving out duplicates. */
+/** Turns late events into one fragment for each cell and record, leaving out duplicates. */
 export class FragmentMaker {
   constructor(
     private readonly spec: WindowingSpec,
     private readonly grid: WindowGrid,
-    private readonly store: IdentityStore,
+    private readonly identities: IdentityStore,
     private readonly counters: Counters,
   ) {}
 
-  /** Those of the cell's late events that the store had before `firstRecord`. It holds one stored page at a time. */
-  async storedAmong({ key, paneMs, rows }: LateCell, firstRecord: number): Promise<IdentitySet> {
+  /** In a pipeline that dedupes, this also stores the events' identities. */
+  async fold(cells: readonly LateCell[]): Promise<FoldedEvents> {
+    const isNew = this.spec.dedupes ? await this.identities.admit(cells.map((cell) => this.identitiesOf(cell))) : null;
     const event = newEvent(this.spec);
-    const [unchecked, stored] = [new IdentitySet(), new IdentitySet()];
-    let anyUnchecked = false;
-    for (const late of rows) {
-      if (this.wasCounted(paneMs, late.rows.read(late.row, event))) continue;
-      unchecked.add(event.timeMs, event.identity);
-      anyUnchecked = true;
-    }
-    if (!anyUnchecked) return stored;
-    for await (const pairs of this.store.read(key, paneMs, firstRecord)) {
-      for (let at = 0; at < pairs.length; at += 2) {
-        if (unchecked.has(pairs[at], pairs[at + 1])) stored.add(pairs[at], pairs[at + 1]);
+    const folded: FoldedEvents = { fragments: [], changed: [] };
+    let done = 0;
+    for (const [index, { key, paneMs, rows }] of cells.entries()) {
+      let fragment: Fragment | undefined;
+      let throughMs = -Infinity;
+      for (let i = 0; i < rows.length; i++) {
+        if (++done % ROWS_PER_LOOK === 0) await shareThread();
+        if (isNew?.[index][i] === 0) {
+          this.counters.duplicates++;
+          continue;
+        }
+        const { record } = rows[i];
+        const closedMs = rows[i].rows.read(rows[i].row, event);
+        // While one of a pane's windows is open, the aggregator counts its events.
+        if (this.grid.lastEnd(paneMs) <= closedMs) this.counters.counted++;
+        if (fragment?.record !== record) {
+          folded.fragments.push((fragment = { key, record, cell: new Cell(paneMs, this.spec.measures) }));
+        }
+        fragment.cell.add(event.values);
+        throughMs = Math.max(throughMs, closedMs);
       }
-    }
-    return stored;
-  }
-
-  /** `seen` is what `storedAmong` answered, or null in a pipeline that does not dedupe. */
-  fold({ key, paneMs, rows }: LateCell, seen: IdentitySet | null): FoldedCell {
-    const event = newEvent(this.spec);
-    const folded: FoldedCell = { fragments: [], identities: [], correctedThroughMs: -Infinity };
-    let fragment: Fragment | undefined;
-    let pairs: number[] = [];
-    for (const late of rows) {
-      const closedMs = late.rows.read(late.row, event);
-      if (seen !== null && !seen.add(event.timeMs, event.identity)) {
-        this.counters.duplicates++;
-        continue;
-      }
-      if (!this.wasCounted(paneMs, closedMs)) this.counters.counted++;
-      if (fragment?.record !== late.record) {
-        folded.fragments.push((fragment = { key, record: late.record, cell: new Cell(paneMs, this.spec.measures) }));
-        if (seen !== null)
-          folded.identities.push({ key, paneMs, record: late.record, sealed: false, pairs: (pairs = []) });
-      }
-      fragment.cell.add(event.values);
-      if (seen !== null) pairs.push(event.timeMs, event.identity);
-      folded.correctedThroughMs = Math.max(folded.correctedThroughMs, closedMs);
+      if (fragment !== undefined) folded.changed.push({ key, paneMs, throughMs });
     }
     return folded;
   }
 
-  /** While one of a pane's windows is open, the aggregator dedupes and counts its events. */
-  private wasCounted(paneMs: number, closedMs: number): boolean {
-    return this.grid.lastEnd(paneMs) > closedMs;
+  private identitiesOf({ key, paneMs, rows }: LateCell): CellIdentities {
+    const event = newEvent(this.spec);
+    const triples: number[] = [];
+    for (const late of rows) {
+      late.rows.read(late.row, event);
+      triples.push(event.timeMs, event.identity, late.record);
+    }
+    return { key, paneMs, triples };
   }
 }

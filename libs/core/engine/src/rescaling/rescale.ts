@@ -6,6 +6,7 @@ import type { AggregationCheckpoint } from '../aggregating/task-windows';
 import { CHECKPOINT_KEY, readCheckpoint } from '../checkpoint';
 import type { EnginePlatform } from '../engine-platform';
 import { countOf, MAX_TASKS, outputCounts, type PartitionCounts } from '../layout/partition-counts';
+import { moveEarlyResults, type ReconcilingCheckpoint } from '../reconciling/early-windows';
 import { ReconcilingTask } from '../reconciling/reconciling-task';
 import { aggregationStage, reconcilingStage } from '../stages';
 import { taskContext } from '../task-context';
@@ -43,10 +44,12 @@ export async function rescale(
     );
   }
   await drainReconciler(platform, pipeline, counts);
+  for (let partition = 0; partition < from; partition++) await finishCompleting(platform, pipeline, counts, partition);
   // 2. All topics grow, except the routed topic.
   for (const topic of [topics.state, topics.events, topics.tooLate, topics.reconcilerState])
     await log.growTopic(topic, to);
   // 3. Cells are copied to their new owners, and only then dropped by their old ones.
+  await moveEarlyResults(platform.tables, pipeline, from, to);
   for (let source = 0; source < from && !copied; source++) {
     const gifts = mover.gifts(source, await log.readState(aggregating, source));
     for (const [owner, give] of gifts) await log.rewriteState(aggregating, owner, give);
@@ -118,5 +121,24 @@ async function drainReconciler(platform: EnginePlatform, pipeline: Pipeline, cou
   } finally {
     giveUp.abort();
     await running.stop();
+  }
+}
+
+/** A reconciler with no lag may still be publishing early windows that are due, which takes several commits. */
+async function finishCompleting(
+  platform: EnginePlatform,
+  pipeline: Pipeline,
+  counts: PartitionCounts,
+  partition: number,
+): Promise<void> {
+  const { log, tables } = platform;
+  const stage = reconcilingStage(pipeline);
+  const restored = await log.readState(stage, partition);
+  let goesOn = readCheckpoint<ReconcilingCheckpoint>(pipeline, restored, counts.tasks).completing !== undefined;
+  while (goesOn) {
+    await log.rewriteState(stage, partition, async (own) => {
+      const task = new ReconcilingTask(await taskContext(platform, own, counts), tables);
+      goesOn = await task.tick({ nowMs: Date.now(), caughtUp: () => true }).finally(() => task.close());
+    });
   }
 }

@@ -1,6 +1,6 @@
 import type { Assignment } from '@tideline/messaging';
 import type { Pipeline } from '@tideline/pipelines';
-import { firstFrontiers, type Frontiers, PaneJournal, StoredPanes } from '@tideline/windowing';
+import { commonFrontiers, firstFrontiers, type Frontiers, PaneJournal, StoredPanes } from '@tideline/windowing';
 import type { HistoryState } from '../aggregating/kept-history';
 import { type AggregationCheckpoint, restoreWindows } from '../aggregating/task-windows';
 import { CHECKPOINT_KEY, encodeCheckpoint, readCheckpoint } from '../checkpoint';
@@ -15,7 +15,7 @@ type Restored = Assignment['restored'];
 
 /** The edits of stored state that spread a pipeline's keys from one number of partitions over a larger one. */
 export class StateMover {
-  private readonly common: Frontiers = firstFrontiers();
+  private readonly common: Frontiers;
   /** A new partition must reject the same expired events as the old ones. */
   private readonly history?: HistoryState;
 
@@ -27,11 +27,8 @@ export class StateMover {
     checkpoints: readonly AggregationCheckpoint[],
   ) {
     this.history = checkpoints.find(({ history }) => history)?.history;
-    for (const { frontiers = firstFrontiers() } of checkpoints) {
-      for (const name of ['watermarkMs', 'completeMs', 'closedMs'] as const) {
-        this.common[name] = Math.max(this.common[name], frontiers[name]);
-      }
-    }
+    const all = checkpoints.map(({ frontiers }) => frontiers ?? firstFrontiers());
+    this.common = commonFrontiers(pipeline.windowing, all);
   }
 
   /** Brings a partition to the frontiers of the furthest, and publishes its changes, so that its cells can move. */

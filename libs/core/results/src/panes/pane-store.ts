@@ -1,14 +1,17 @@
+import { shareThread } from '@tideline/commons';
 import type { Pipeline } from '@tideline/pipelines';
 import type { Tables } from '@tideline/storage';
 import { ByteReader, ByteWriter, Cell, revisionOf } from '@tideline/windowing';
+import { Horizon } from '../retention/horizon';
 import { PANES } from '../schema';
 import { type SeriesEntry, SeriesRows } from '../series/series-rows';
 import { seriesName } from '../series/shards';
 
 /** A cell with more fragments than this has them replaced by one. */
 const MAX_FRAGMENTS = 16;
-/** An event at the edge of retention may take this long to reach the reconciler, and still find its panes. */
-const RETENTION_SLACK_MS = 7 * 86_400_000;
+/** Preparing a write holds the thread, so a large one is cut up. */
+const ROWS_PER_WRITE = 4000;
+const CELL_OVERHEAD_BYTES = 400;
 
 export interface AggregatorCell {
   key: string | null;
@@ -37,12 +40,8 @@ export interface PaneRead {
   committedRecord: number;
 }
 
-export function paneKeepMs({ settings, windowing }: Pipeline): number | undefined {
-  return settings.retention === undefined ? undefined : settings.retention + windowing.sizeMs + RETENTION_SLACK_MS;
-}
-
 /**
- * Every event once, as cells. Nothing is read, changed and written back, so every write is safe to repeat, by a worker
+ * Holds every event once, in cells. Nothing is read, changed and written back, so every write is safe to repeat, by a worker
  * that crashed or by a zombie. A cell's rows, by sequence number:
  *
  * - 0: the aggregator's cell, first as previews and last as sealed, with a revision as the version;
@@ -50,6 +49,7 @@ export function paneKeepMs({ settings, windowing }: Pipeline): number | undefine
  * - 2r + 1: all fragments through record r merged, which hides the rows between it and 0.
  */
 export class PaneStore {
+  readonly horizon: Horizon;
   private readonly rows: SeriesRows<Buffer>;
 
   constructor(
@@ -57,46 +57,60 @@ export class PaneStore {
     private readonly pipeline: Pipeline,
   ) {
     const { name, windowing } = pipeline;
-    const layout = { pipeline: name, stepMs: windowing.slideMs, keepMs: paneKeepMs(pipeline), pageRows: 100 };
+    const layout = { pipeline: name, stepMs: windowing.slideMs, pageRows: 100 };
     this.rows = new SeriesRows(tables, PANES, layout);
+    this.horizon = new Horizon(tables, pipeline);
   }
 
-  put(cells: readonly AggregatorCell[], fragments: readonly Fragment[]): Promise<void> {
-    return this.rows.put([
-      ...cells.map(({ key, paneMs, count, sealed, bytes }) => {
-        const version = revisionOf(count, sealed ? 'complete' : 'partial');
-        return { series: seriesName(key), timeMs: paneMs, sequence: 0, value: bytes, version };
-      }),
-      ...fragments.map(({ key, record, cell }) => entryOf(key, record * 2, cell)),
-    ]);
+  async put(cells: readonly AggregatorCell[], fragments: readonly Fragment[]): Promise<void> {
+    const entries = cells.map(({ key, paneMs, count, sealed, bytes }): SeriesEntry<Buffer> => {
+      const version = revisionOf(count, sealed ? 'complete' : 'partial');
+      return { series: seriesName(key), timeMs: paneMs, sequence: 0, value: bytes, version };
+    });
+    for (const { key, record, cell } of fragments) {
+      entries.push(entryOf(key, record * 2, cell));
+      await shareThread();
+    }
+    for (let at = 0; at < entries.length; at += ROWS_PER_WRITE) {
+      await shareThread();
+      await this.rows.put(entries.slice(at, at + ROWS_PER_WRITE));
+    }
   }
 
-  /** The cells of a short span, sorted by pane. */
-  async read(read: PaneRead): Promise<Cell[]> {
+  /** Returns the cells of a short span, sorted by pane, and about how much memory they take. */
+  async read(read: PaneRead): Promise<{ cells: Cell[]; bytes: number }> {
     const cells: Cell[] = [];
+    let bytes = 0;
     for await (const rows of liveRows(this.rows.between(seriesName(read.key), read.fromMs, read.toMs - 1))) {
       const visible = rows.filter(({ sequence }) => sequence <= read.throughRecord * 2 + 1);
-      if (visible.length > 0) cells.push(this.merge(visible));
+      if (visible.length > 0) cells.push(await this.merge(visible));
       if (visible.length > MAX_FRAGMENTS) await this.compact(read, visible);
+      bytes += visible.reduce((sum, { value }) => sum + value.length, CELL_OVERHEAD_BYTES);
     }
-    return cells;
+    return { cells, bytes };
   }
 
-  /** One cell for all of a key's panes that start in [fromMs, toMs). Its `paneMs` is that of the first. */
+  /** Returns one cell for all of a key's panes that start in [fromMs, toMs). Its `paneMs` is that of the first. */
   async total(key: string | null, fromMs?: number, toMs?: number): Promise<{ cell: Cell; lastPaneMs: number } | null> {
     let total: { cell: Cell; lastPaneMs: number } | null = null;
-    const scan = { fromMs, toMs: toMs === undefined ? undefined : toMs - 1, wanted: 256 };
+    const keptFromMs = Math.max(fromMs ?? -Infinity, await this.horizon.firstPaneMs());
+    const scan = { fromMs: keptFromMs, toMs: toMs === undefined ? undefined : toMs - 1, wanted: 256 };
     for await (const rows of liveRows(this.rows.scan(seriesName(key), scan))) {
       total ??= { cell: new Cell(rows[0].timeMs, this.pipeline.windowing.measures), lastPaneMs: 0 };
       total.lastPaneMs = rows[0].timeMs;
-      for (const { value } of rows) total.cell.mergeFrom(new ByteReader(value));
+      await this.merge(rows, total.cell);
     }
     return total;
   }
 
-  private merge(rows: readonly SeriesEntry<Buffer>[]): Cell {
-    const cell = new Cell(rows[0].timeMs, this.pipeline.windowing.measures);
-    for (const { value } of rows) cell.mergeFrom(new ByteReader(value));
+  /** Merging a row into a large cell can take milliseconds, so others get the thread in between. */
+  private async merge(rows: readonly SeriesEntry<Buffer>[], into?: Cell): Promise<Cell> {
+    const cell = into ?? new Cell(rows[0].timeMs, this.pipeline.windowing.measures);
+    for (const { value } of rows) {
+      cell.mergeFrom(new ByteReader(value));
+      await shareThread();
+    }
+    if (into === undefined) cell.sortValues();
     return cell;
   }
 
@@ -104,7 +118,7 @@ export class PaneStore {
     const committed = rows.filter(({ sequence }) => sequence > 0 && sequence <= committedRecord * 2 + 1);
     if (committed.length < MAX_FRAGMENTS / 2) return;
     const { sequence, series, timeMs } = committed[committed.length - 1];
-    await this.rows.put([entryOf(key, sequence + 1, this.merge(committed))]);
+    await this.rows.put([entryOf(key, sequence + 1, await this.merge(committed))]);
     await this.rows.remove(series, timeMs, 1, sequence);
   }
 }

@@ -21,7 +21,6 @@ export interface SeriesLayout {
   stepMs: number;
   /** `at` and `scan` leave out the rows through the time that this returns. */
   expiredThroughMs?: () => Promise<number> | number;
-  keepMs?: number;
   /** The most rows that one read returns. Keep it small where rows can be large. */
   pageRows?: number;
 }

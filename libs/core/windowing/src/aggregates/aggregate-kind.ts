@@ -1,7 +1,9 @@
 /** What is known of one field's values in one window. There is at least one value. */
 export interface MeasureSummary {
   readonly count: number;
+  /** The exact sum, rounded once. It is infinite if it lies beyond the doubles, while `mean` never is. */
   readonly sum: number;
+  readonly mean: number;
   readonly min: number;
   readonly max: number;
   /** The value at a position in sorted order, from 1 to `count`. Only a kind that `keepsValues` may call it. */

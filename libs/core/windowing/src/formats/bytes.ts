@@ -58,7 +58,7 @@ export class ByteWriter {
     return this;
   }
 
-  /** What was written. The writer starts again, over the same memory, so use the bytes before writing more. */
+  /** Returns what was written. The writer starts again, over the same memory, so use the bytes before writing more. */
   take(): Buffer {
     const written = this.bytes.subarray(0, this.length);
     this.length = 0;
@@ -128,7 +128,7 @@ export class ByteReader {
     return this.bytes.toString('utf8', at, this.position);
   }
 
-  /** A view, not a copy. */
+  /** Returns a view of the bytes, not a copy. */
   blob(): Buffer {
     const at = this.pass(this.u32());
     return this.bytes.subarray(at, this.position);

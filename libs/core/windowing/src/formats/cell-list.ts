@@ -2,9 +2,9 @@ import type { Cell } from '../values/cell';
 import { type ByteReader, ByteWriter } from './bytes';
 
 const FORMAT = 1;
-/** A list is cut once it has this size, so that it fits a record. */
-export const RECORD_BYTES = 512 * 1024;
-const IDENTITIES_PER_PAGE = RECORD_BYTES / 16;
+/** A list is cut once it has this size, so that it fits a record on a topic that takes only 256 kB. */
+export const RECORD_BYTES = 128 * 1024;
+export const IDENTITIES_PER_PAGE = 4096;
 const SUMMARY = 0;
 const IDENTITIES = 1;
 
@@ -18,7 +18,7 @@ export type CellListEntry =
   | (Place & { kind: 'summary'; count: number; marked: boolean; bytes: Buffer })
   | (Place & { kind: 'identities'; bytes: Buffer });
 
-/** Writes cells into records of bounded size. A record never holds two pages of one cell's identities. */
+/** Writes cells into records of bounded size. */
 export class CellListWriter {
   private readonly writer = new ByteWriter();
 
@@ -30,28 +30,27 @@ export class CellListWriter {
 
   /** `marked` is one bit for the caller's use. */
   addSummary(key: string | null, cell: Cell, marked: boolean): void {
-    const writer = this.startEntry(SUMMARY, key, cell).f64(cell.count).u8(Number(marked));
+    const writer = this.startEntry(SUMMARY, key, cell.paneMs).f64(cell.count).u8(Number(marked));
     writer.nested(() => cell.writeTo(writer));
     if (writer.length >= RECORD_BYTES) this.flush();
   }
 
-  addIdentities(key: string | null, cell: Cell): void {
-    for (const page of cell.identities?.pages(IDENTITIES_PER_PAGE) ?? []) {
-      const writer = this.startEntry(IDENTITIES, key, cell);
-      writer.nested(() => writer.f64s(page));
-      if (writer.length >= RECORD_BYTES) this.flush();
-    }
+  /** `pairs` is one of `IdentitySet.pages(IDENTITIES_PER_PAGE)`. */
+  addIdentities(key: string | null, paneMs: number, pairs: readonly number[]): void {
+    const writer = this.startEntry(IDENTITIES, key, paneMs);
+    writer.nested(() => writer.f64s(pairs));
+    if (writer.length >= RECORD_BYTES) this.flush();
   }
 
   flush(): void {
     if (this.writer.length > 0) this.emit(this.writer.take());
   }
 
-  private startEntry(kind: number, key: string | null, cell: Cell): ByteWriter {
+  private startEntry(kind: number, key: string | null, paneMs: number): ByteWriter {
     if (this.writer.length === 0) this.writer.u8(this.tag).u8(FORMAT);
     this.writer.u8(kind).u8(Number(key !== null));
     if (key !== null) this.writer.text(key);
-    return this.writer.f64(cell.paneMs);
+    return this.writer.f64(paneMs);
   }
 }
 

@@ -1,5 +1,6 @@
 import type { WindowEvent, WindowingSpec } from '../spec';
 import type { Cell } from '../values/cell';
+import type { PostponedValues } from '../values/postponed-values';
 import { ByteReader, ByteWriter, FormatError } from './bytes';
 
 const FORMAT = 1;
@@ -13,7 +14,7 @@ let gathered = new Float64Array(0);
 type Shape = Pick<WindowingSpec, 'dedupes'> & { measures: { length: number } };
 
 export interface RowBatchOptions {
-  /** For rows of one pane: its start stands for their times, unless `dedupe` needs those. */
+  /** Given if all rows lie in one pane. Its start then stands for their times, unless `dedupe` needs those. */
   paneMs?: number;
   /** Whether each row carries one more number. */
   tagged?: boolean;
@@ -49,6 +50,11 @@ export class RowBatch {
     this.numbers = new Float64Array(FIRST_CAPACITY * this.stride);
   }
 
+  /** Each key once, by its index. */
+  get keyList(): readonly (string | null)[] {
+    return this.keys;
+  }
+
   /** About the encoded size. */
   get bytes(): number {
     return this.length * (4 + this.stride * 8) + this.keyChars;
@@ -61,7 +67,7 @@ export class RowBatch {
     this.addIndexed(index, event, tag);
   }
 
-  /** With `addIndexed`, for a caller that remembers each key's index and so saves the look-up. */
+  /** Returns the new key's index. A caller that remembers it can use `addIndexed`, which saves the look-up. */
   addKey(key: string | null): number {
     this.keyChars += (key?.length ?? 0) + 3;
     return this.keys.push(key) - 1;
@@ -82,7 +88,7 @@ export class RowBatch {
     if (flags & TAGGED) numbers[at] = tag;
   }
 
-  /** Fills the event from a row, and answers the row's tag. */
+  /** Fills the event from a row, and returns the row's tag. */
   read(row: number, event: WindowEvent): number {
     const { numbers, flags, measures } = this;
     let at = row * this.stride;
@@ -93,7 +99,7 @@ export class RowBatch {
     return flags & TAGGED ? numbers[at] : 0;
   }
 
-  /** The row numbers with each key's together, and within a key in their order. */
+  /** Returns the row numbers grouped by key. Each key's rows keep their order. */
   rowsByKey(): Uint32Array {
     const next = this.startsByKey();
     const rows = new Uint32Array(this.length);
@@ -102,7 +108,7 @@ export class RowBatch {
   }
 
   /** Adds all rows to cells, each of which is visited once. `cellOf` is asked for each key in turn. */
-  addTo(cellOf: (key: string | null, index: number, events: number) => Cell): void {
+  addTo(cellOf: (key: string | null, index: number, events: number) => Cell, postponed?: PostponedValues): void {
     const { keyIndexes, numbers, stride, length } = this;
     const starts = this.startsByKey();
     const cells = this.keys.map((key, index) => cellOf(key, index, starts[index + 1] - starts[index]));
@@ -110,7 +116,11 @@ export class RowBatch {
     for (let measure = 0; measure < this.measures; measure++) {
       const next = starts.slice();
       for (let row = 0; row < length; row++) gathered[next[keyIndexes[row]]++] = numbers[row * stride + measure];
-      for (let i = 0; i < cells.length; i++) cells[i].tallies[measure].addAll(gathered, starts[i], starts[i + 1]);
+      for (let i = 0; i < cells.length; i++) {
+        const tally = cells[i].tallies[measure];
+        if (postponed === undefined) tally.addAll(gathered, starts[i], starts[i + 1]);
+        else postponed.offer(tally, gathered, starts[i], starts[i + 1]);
+      }
     }
     for (let i = 0; i < cells.length; i++) cells[i].count += starts[i + 1] - starts[i];
   }
@@ -151,7 +161,7 @@ export class RowBatch {
     return batch;
   }
 
-  /** Where each key's rows would start if they were sorted by key, and then their number. */
+  /** Returns where each key's rows would start if they were sorted by key. The last entry is the number of rows. */
   private startsByKey(): Uint32Array {
     const { keyIndexes, length } = this;
     const starts = new Uint32Array(this.keys.length + 1);

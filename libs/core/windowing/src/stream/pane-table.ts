@@ -2,13 +2,14 @@ import type { RowBatch } from '../formats/row-batch';
 import { firstPaneFrom, type WindowGrid } from '../shapes/grid';
 import type { WindowingSpec } from '../spec';
 import { Cell } from '../values/cell';
+import { MAX_COPIED_VALUES, MAX_UNBLOCKED_CELLS, type PaneBlocks } from '../values/pane-blocks';
 import { MAX_RAW_VALUES } from '../values/tally';
 
-// What each part takes of the heap, about. The limit on state is held against these.
+// These estimate the heap that each part takes. The limit on state is compared with their sum.
 const PANE_BYTES = 1000;
 const SERIES_BYTES = 200;
 const CELL_BYTES = 180;
-const TALLY_BYTES = 130;
+const TALLY_BYTES = 160;
 const VALUE_ARRAY_BYTES = 180;
 const VALUE_BYTES = 10;
 const IDENTITY_BYTES = 36;
@@ -16,8 +17,10 @@ const IDENTITY_BYTES = 36;
 export class Series {
   /** Sorted by pane. */
   readonly cells: OpenCell[] = [];
-  /** The last window that was published for all series at once. */
-  visitedEndMs = NaN;
+  /** The last window for which `WindowRoster` has listed it. */
+  listedEndMs = NaN;
+  /** What its last sealed window shares with the next. */
+  blocks: PaneBlocks | null = null;
 
   constructor(readonly key: string | null) {}
 }
@@ -62,12 +65,14 @@ export class Pane {
 
 /** The open cells, found both by pane and by key, with an estimate of the memory that they take. */
 export class PaneTable {
-  /** Sorted. A pane without events is not there, so a gap in time costs nothing. */
+  /** These are sorted. A pane without events is not there, so a gap in time costs nothing. */
   readonly panes: Pane[] = [];
   bytes = 0;
   private readonly seriesByKey = new Map<string | null, Series>();
   private readonly cellBytes: number;
   private readonly valueBytes: number;
+  /** In a window of many panes, a cell's values are held once more in a block, unless it has more than this. */
+  private readonly copiedValues: number;
   private readonly identityBytes: number;
 
   constructor(
@@ -77,6 +82,7 @@ export class PaneTable {
     const keeping = spec.measures.filter((measure) => measure.keepsValues).length;
     this.cellBytes = CELL_BYTES + spec.measures.length * TALLY_BYTES + keeping * VALUE_ARRAY_BYTES;
     this.valueBytes = keeping * VALUE_BYTES;
+    this.copiedValues = grid.sizeMs / grid.paneMs > MAX_UNBLOCKED_CELLS ? MAX_COPIED_VALUES : 0;
     this.identityBytes = spec.dedupes ? IDENTITY_BYTES : 0;
   }
 
@@ -117,25 +123,24 @@ export class PaneTable {
   /** Accounts for events that the cell is about to get. Values stop costing memory once a sketch takes them. */
   chargeEvents(pane: Pane, cell: OpenCell, events: number): void {
     const raw = Math.max(0, Math.min(events, MAX_RAW_VALUES - cell.count));
-    this.charge(pane, raw * this.valueBytes + events * this.identityBytes);
+    const copied = Math.max(0, Math.min(events, this.copiedValues - cell.count));
+    this.charge(pane, (raw + copied) * this.valueBytes + events * this.identityBytes);
   }
 
-  /** Takes out the panes that lie in no window after `endMs`, and the series that have no other. */
-  dropThrough(endMs: number, onSeriesGone: (series: Series) => void): Pane[] {
+  /** Takes out the panes that lie in no window after `endMs`. The caller must then drop each of their cells. */
+  takeThrough(endMs: number): Pane[] {
     let count = 0;
-    while (count < this.panes.length && this.panes[count].lastEndMs <= endMs) count++;
-    const dropped = count === 0 ? [] : this.panes.splice(0, count);
-    for (const pane of dropped) {
-      this.bytes -= pane.bytes;
-      for (const { series } of pane.cells) {
-        series.cells.shift();
-        if (series.cells.length > 0) continue;
-        this.seriesByKey.delete(series.key);
-        this.bytes -= seriesBytes(series.key);
-        onSeriesGone(series);
-      }
-    }
-    return dropped;
+    while (count < this.panes.length && this.panes[count].lastEndMs <= endMs) this.bytes -= this.panes[count++].bytes;
+    return count === 0 ? [] : this.panes.splice(0, count);
+  }
+
+  /** Returns whether the series is gone, because it had no other cell. */
+  dropFirstCell(series: Series): boolean {
+    series.cells.shift();
+    if (series.cells.length > 0) return false;
+    this.seriesByKey.delete(series.key);
+    this.bytes -= seriesBytes(series.key);
+    return true;
   }
 
   private addSeries(key: string | null): Series {

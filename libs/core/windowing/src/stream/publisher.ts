@@ -1,119 +1,158 @@
+import { IDENTITIES_PER_PAGE } from '../formats/cell-list';
+import { compareKeys, type ResultFormatter, type SeriesCells, type Status } from '../result';
 import { firstPaneFrom, type WindowGrid } from '../shapes/grid';
-import { compareKeys, type ResultFormatter, type Status } from '../result';
 import type { WindowEvent } from '../spec';
+import { sortInSteps, type StepMeter, type Steps } from '../steps';
 import type { Cell } from '../values/cell';
+import type { Frontiers, KeyCursor } from './frontiers';
 import type { OpenCell, Pane, Series } from './pane-table';
+import { WindowRoster } from './window-roster';
 
-/** Where the open windows send what they make. */
+/** Where the open windows send what they make. Cells and identities may be sent again after a crash. */
 export interface WindowOutput {
   result(key: string | null, json: string): void;
-  /** A cell for the store: sealed when its first window completes, and as a preview before that. */
+  /** A cell for the store: sealed when its first window is, and as a preview before that. */
   cell(key: string | null, cell: Cell, sealed: boolean): void;
+  /** A page of a sealed cell's identities. */
+  identities(key: string | null, paneMs: number, pairs: readonly number[]): void;
   /** An event of a sealed pane. The windows that end by `closedMs` are the reconciler's to correct. */
-  lateEvent(event: WindowEvent, closedMs: number): void;
+  lateEvent(event: WindowEvent, frontiers: Pick<Frontiers, 'closedMs' | 'completeMs'>): void;
+  /** The `partial` result of a window that is handed over early, for the reconciler to keep until its time. */
+  earlyResult(json: string): void;
+  /** The watermark has reached the windows that end in (afterMs, throughMs], which were handed over early. */
+  earlyWindowsDue(afterMs: number, throughMs: number): void;
   /** Whether enough waits for one commit. */
   isFull(): boolean;
 }
 
 /** Remembers which cells have news, and publishes each window of theirs once. */
 export class WindowPublisher {
-  private readonly unshown = new Set<Series>();
-  private readonly revised = new Set<Series>();
+  private readonly marked = { unshown: new Set<Series>(), revised: new Set<Series>() };
+  private readonly roster: WindowRoster;
   private revisedCells = 0;
-  /** What is left of an early publication, last key first. */
-  private queue: Series[] | null = null;
 
   constructor(
     private readonly grid: WindowGrid,
     private readonly formatter: ResultFormatter,
     private readonly output: WindowOutput,
-  ) {}
-
-  get unshownSeries(): number {
-    return this.unshown.size;
+    private readonly meter: StepMeter,
+  ) {
+    this.roster = new WindowRoster(grid, meter);
   }
 
-  /** At most this many results wait for `publishRevised`. */
+  get unshownSeries(): number {
+    return this.marked.unshown.size;
+  }
+
+  /** The number of cells that wait for `publishRevised`. */
   get revisionsDue(): number {
-    return this.revisedCells * this.grid.windowsPerEvent;
+    return this.revisedCells;
   }
 
   markUnshown(cell: OpenCell): void {
     cell.unshown = true;
-    this.unshown.add(cell.series);
+    this.marked.unshown.add(cell.series);
   }
 
   markRevised(cell: OpenCell): void {
     cell.revised = true;
-    this.revised.add(cell.series);
+    this.marked.revised.add(cell.series);
     this.revisedCells++;
   }
 
-  forget(series: Series): void {
-    this.unshown.delete(series);
+  /** Must be told after an event was added to a cell of a sealed pane. */
+  noteLate(cell: OpenCell): void {
+    cell.series.blocks = null;
+    if (cell.count === 1) this.roster.noteNewCell(cell.paneMs);
   }
 
-  /** Publishes one window for every key that it has, and seals the panes whose first window it is. */
-  complete(panes: readonly Pane[], endMs: number): void {
-    for (let i = firstPaneFrom(panes, this.grid.startOf(endMs)); i < panes.length && panes[i].paneMs < endMs; i++) {
-      const seals = panes[i].firstEndMs === endMs;
-      for (const cell of panes[i].cells) {
-        const { series } = cell;
-        if (seals) this.output.cell(series.key, cell, true);
-        if (series.visitedEndMs === endMs) continue;
-        series.visitedEndMs = endMs;
-        this.publish(series, endMs, 'complete');
+  forget(series: Series): void {
+    this.marked.unshown.delete(series);
+  }
+
+  /** Publishes one window for every key that it has, and hands over the cells whose first window it is. */
+  *seal(panes: readonly Pane[], sealing: NonNullable<Frontiers['sealing']>): Steps {
+    const { output, meter, formatter } = this;
+    const { endMs } = sealing;
+    const newFromMs = this.grid.endAtOrBefore(endMs - 1);
+    const listed = yield* this.roster.list(panes, endMs);
+    while (sealing.done < listed.length) {
+      const { series } = listed[sealing.done];
+      const { key, cells } = series;
+      for (let i = firstPaneFrom(cells, newFromMs); i < cells.length && cells[i].paneMs < endMs; i++) {
+        const work = cells[i].workToWrite;
+        output.cell(key, cells[i], true);
+        if (meter.spend(work)) yield;
+        if (cells[i].identities !== null) yield* this.sendIdentities(cells[i]);
       }
+      if (sealing.early) this.handOverEarly(series, endMs);
+      else output.result(key, formatter.format(series, endMs, 'complete'));
+      sealing.done++;
+      if (meter.spend(formatter.work)) yield;
     }
   }
 
   /** Publishes again the windows that end in (closedMs, completeMs] and have gained an event. */
-  publishRevised(closedMs: number, completeMs: number): void {
-    for (const series of this.revised) {
-      let doneMs = closedMs;
-      for (const cell of series.cells) {
-        if (cell.revised) doneMs = this.publishAround(cell, doneMs, completeMs, 'complete');
-        cell.revised = false;
-      }
-    }
-    this.revised.clear();
+  *publishRevised(cursor: KeyCursor, closedMs: number, completeMs: number): Steps {
+    yield* this.sweep('revised', cursor, { afterMs: closedMs, throughMs: completeMs, status: 'complete' });
     this.revisedCells = 0;
   }
 
-  /**
-   * Publishes early the windows after `completeMs` that have news, in the order of their keys, until the output is
-   * full. Answers the last key done, or null when all are.
-   */
-  publishUnshown(completeMs: number): { afterKey: string | null } | null {
-    this.queue ??= [...this.unshown].sort((a, b) => compareKeys(b.key, a.key));
-    for (let series = this.queue.pop(); series !== undefined; series = this.queue.pop()) {
-      let doneMs = completeMs;
-      for (const cell of series.cells) {
-        if (!cell.unshown) continue;
-        cell.unshown = false;
-        if (this.grid.firstEnd(cell.paneMs) > completeMs) this.output.cell(series.key, cell, false);
-        doneMs = this.publishAround(cell, doneMs, Infinity, 'partial');
+  /** Publishes as `partial` the windows after `sealedMs` that have news. */
+  *publishUnshown(cursor: KeyCursor, sealedMs: number): Steps {
+    yield* this.sweep('unshown', cursor, { afterMs: sealedMs, throughMs: Infinity, status: 'partial' });
+  }
+
+  /** Publishes the windows of the marked cells, in the order of keys and then of ends, from the cursor on. */
+  private *sweep(
+    mark: 'unshown' | 'revised',
+    cursor: KeyCursor,
+    { afterMs, throughMs, status }: { afterMs: number; throughMs: number; status: Status },
+  ): Steps {
+    const { grid, meter, output, formatter } = this;
+    for (const series of yield* sortInSteps([...this.marked[mark]], (a, b) => compareKeys(a.key, b.key), meter)) {
+      const { key, cells } = series;
+      // The series' own blocks serve the sealing, which is at another window.
+      const view: SeriesCells = { key, cells, blocks: null };
+      let doneMs = key === cursor.afterKey ? Math.max(afterMs, cursor.doneMs ?? Infinity) : afterMs;
+      for (const cell of cells) {
+        if (mark !== 'unshown' || !cell.unshown || grid.firstEnd(cell.paneMs) <= afterMs) continue;
+        const work = cell.workToWrite;
+        output.cell(key, cell, false);
+        if (meter.spend(work)) yield;
       }
-      this.unshown.delete(series);
-      if (this.output.isFull() && this.queue.length > 0) return { afterKey: series.key };
+      for (const cell of cells) {
+        if (!cell[mark]) continue;
+        cell[mark] = false;
+        const lastMs = Math.min(throughMs, grid.lastEnd(cell.paneMs));
+        for (let endMs = grid.firstEnd(Math.max(doneMs, cell.paneMs)); endMs <= lastMs; endMs = grid.firstEnd(endMs)) {
+          output.result(key, formatter.format(view, endMs, status));
+          cursor.afterKey = key;
+          cursor.doneMs = doneMs = endMs;
+          if (meter.spend(formatter.work)) yield;
+        }
+      }
+      this.marked[mark].delete(series);
+      if (meter.spend(0.5 + cells.length / 20)) yield;
     }
-    return (this.queue = null);
   }
 
-  /** Publishes the cell's windows that end in (afterMs, throughMs], and answers the last end that is done. */
-  private publishAround(cell: OpenCell, afterMs: number, throughMs: number, status: Status): number {
-    const lastMs = Math.min(throughMs, this.grid.lastEnd(cell.paneMs));
-    for (
-      let endMs = this.grid.firstEnd(Math.max(afterMs, cell.paneMs));
-      endMs <= lastMs;
-      endMs = this.grid.firstEnd(endMs)
-    ) {
-      this.publish(cell.series, endMs, status);
+  private *sendIdentities(cell: OpenCell): Steps {
+    for (const page of cell.identities?.pages(IDENTITIES_PER_PAGE) ?? []) {
+      this.output.identities(cell.series.key, cell.paneMs, page);
+      if (this.meter.spend(page.length / 20)) yield;
     }
-    return Math.max(afterMs, lastMs);
   }
 
-  private publish(series: Series, endMs: number, status: Status): void {
-    this.output.result(series.key, this.formatter.format(series.key, series.cells, endMs, status));
+  /** The window is published only if it has news, since the same result must not appear twice. */
+  private handOverEarly(series: Series, endMs: number): void {
+    const { cells } = series;
+    const json = this.formatter.format(series, endMs, 'partial');
+    const [from, to] = [firstPaneFrom(cells, this.grid.startOf(endMs)), firstPaneFrom(cells, endMs)];
+    let at = to - 1;
+    while (at >= from && !cells[at].unshown) at--;
+    if (at >= from) this.output.result(series.key, json);
+    this.output.earlyResult(json);
+    this.meter.spend(2 + (to - at) / 40);
   }
 }

@@ -1,6 +1,9 @@
 import { gridOf } from '../shapes/window-shapes';
 import type { WindowingSpec } from '../spec';
-import { PaneJournal, type StateSink } from './pane-journal';
+import { finishSteps, StepMeter } from '../steps';
+import { PaneJournal } from './pane-journal';
+import { PaneRecords, type StateSink } from './pane-records';
+import { PaneReplay } from './pane-replay';
 import { PaneTable } from './pane-table';
 
 const NO_SINK: StateSink = { put: () => undefined, delete: () => undefined };
@@ -8,30 +11,40 @@ const NO_SINK: StateSink = { put: () => undefined, delete: () => undefined };
 /** A partition's stored panes, read in order to spread their keys over other partitions. */
 export class StoredPanes {
   private readonly table: PaneTable;
+  private readonly meter = new StepMeter(Infinity);
 
-  /** `records` are state records that `PaneJournal.owns`. */
-  constructor(
-    private readonly spec: WindowingSpec,
-    records: Iterable<[string, Buffer]>,
-  ) {
-    this.table = new PaneTable(spec, gridOf(spec));
-    const journal = new PaneJournal(spec, this.table, NO_SINK, 0);
-    for (const [key, value] of records) journal.restore(key, value, () => undefined);
+  /** `stored` are state records that `PaneJournal.owns`, of a partition that has no interrupted work. */
+  constructor(spec: WindowingSpec, stored: Iterable<[string, Buffer]>) {
+    const { meter } = this;
+    const table = (this.table = new PaneTable(spec, gridOf(spec)));
+    const records = new PaneRecords(NO_SINK, { sequence: 0 }, meter);
+    const replay = new PaneReplay(spec, {
+      table,
+      records,
+      meter,
+      journal: new PaneJournal(spec, table, records, meter),
+    });
+    for (const [key, value] of stored) replay.add(key, value);
+    finishSteps(
+      replay.run(
+        () => false,
+        () => undefined,
+      ),
+    );
   }
 
   get keys(): Set<string | null> {
     return new Set(this.table.panes.flatMap((pane) => pane.cells.map((cell) => cell.series.key)));
   }
 
-  /** Writes the cells of some keys as records numbered from after `sequence`. Answers the last number used. */
+  /** Writes the cells of some keys as records numbered from after `sequence`. Returns the last number used. */
   copy(wanted: (key: string | null) => boolean, sink: StateSink, sequence: number): number {
-    const journal = new PaneJournal(this.spec, this.table, sink, sequence);
+    const at = { sequence };
+    const records = new PaneRecords(sink, at, this.meter);
     for (const pane of this.table.panes) {
-      journal.writeCells(
-        pane,
-        pane.cells.filter((cell) => wanted(cell.series.key)),
-      );
+      const cells = pane.cells.filter((cell) => wanted(cell.series.key));
+      finishSteps(records.writeCells(pane, cells));
     }
-    return journal.sequence;
+    return at.sequence;
   }
 }

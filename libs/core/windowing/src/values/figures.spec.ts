@@ -93,6 +93,6 @@ describe('percentiles', () => {
 it('refuses a cell that is cut short, or that a newer version wrote', () => {
   const bytes = cellOf([1, 2, 3]).writeTo(new ByteWriter()).take();
   expect(() => new Cell(0, measures).mergeFrom(new ByteReader(bytes.subarray(0, -1)))).toThrow('end too early');
-  bytes[0] = 2;
-  expect(() => new Cell(0, measures).mergeFrom(new ByteReader(bytes))).toThrow('has format 2');
+  bytes[0] = 3;
+  expect(() => new Cell(0, measures).mergeFrom(new ByteReader(bytes))).toThrow('has format 3');
 });

@@ -2,32 +2,35 @@ import type { AggregateKind, MeasureSummary } from '../aggregates/aggregate-kind
 import { AGGREGATE_KINDS } from '../aggregates/aggregate-kinds';
 import type { WindowingSpec } from '../spec';
 import type { Cell } from './cell';
+import { ExactSum } from './exact-sum';
 import { RankSelector } from './rank-selector';
 
 /** One measure's tallies in some cells, taken together without merging their values. */
-class CellsSummary implements MeasureSummary {
+class CellsSummary extends ExactSum implements MeasureSummary {
   count = 0;
-  sum = 0;
   min = Infinity;
   max = -Infinity;
   private readonly selector = new RankSelector();
 
+  get mean(): number {
+    return this.dividedBy(this.count);
+  }
+
   gather(measure: number, keepsValues: boolean, cells: readonly Cell[], from: number, to: number): void {
     let count = 0;
-    let sum = 0;
     let min = Infinity;
     let max = -Infinity;
+    this.clearSum();
     this.selector.clear();
     for (let i = from; i < to; i++) {
       const tally = cells[i].tallies[measure];
       count += tally.count;
-      sum += tally.sum;
+      this.addSum(tally);
       if (tally.min < min) min = tally.min;
       if (tally.max > max) max = tally.max;
       if (keepsValues) this.selector.add(tally);
     }
     this.count = count;
-    this.sum = sum;
     this.min = min;
     this.max = max;
   }

@@ -17,10 +17,10 @@ interface Point {
 }
 
 /**
- * Very many values as a few thousand sorted, weighted points. It mends two faults of the `tdigest` package:
+ * Summarises very many values as a few thousand sorted, weighted points. It fixes two faults of the `tdigest` package:
  *
- * - The package interpolates, so it answers values that never occurred beside one that is often repeated. Here such
- *   values are counted exactly, outside the digest (lossy counting), and a rank is answered with a point.
+ * - The package interpolates, so it returns values that never occurred beside one that is often repeated. Here such
+ *   values are counted exactly, outside the digest (lossy counting), and the value at a rank is always one of the points.
  * - It compresses in an order from `Math.random`. Here that is off, and points go in by a fixed stride.
  */
 export class Sketch {
@@ -88,7 +88,7 @@ export class Sketch {
         i < this.values.length ? this.values[i] : Infinity,
         j < later.values.length ? later.values[j] : Infinity,
       );
-      // It equals nothing, so the walk would never pass it.
+      // NaN equals nothing, so the walk would never pass it.
       if (Number.isNaN(value)) throw new RangeError('a sketch holds a value that is no number');
       let weight = 0;
       let exposure = CENTROID;

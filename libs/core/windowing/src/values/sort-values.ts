@@ -40,7 +40,7 @@ function deal(values: number[]): void {
   for (let i = 0; i < length; i++) values[starts[((copy[i] - min) * scale) | 0]++] = copy[i];
 }
 
-/** Gives up, and answers false, after `maxMoves`. */
+/** Gives up, and returns false, after `maxMoves`. */
 function insertTail(values: number[], sortedLength: number, maxMoves: number): boolean {
   let moves = 0;
   for (let i = Math.max(1, sortedLength); i < values.length; i++) {
