@@ -58,6 +58,7 @@ export class AggregationTask implements Task {
   }
 
   process(topic: string, records: RecordCursor): void {
+    this.windows.beginStep();
     if (topic === this.context.pipeline.topics.events) this.processEvents(records, this.context.now());
     else this.processRouted(records, this.context.now());
   }
@@ -188,8 +189,9 @@ export class AggregationTask implements Task {
     this.warnedAtMs = nowMs;
     this.earlyHandOvers = this.checkpoint.counters.earlyHandOvers;
     logger.warn(
-      `open windows met pipelines.${pipeline.name}.maxState, so the oldest went to the reconciler early. Results stay ` +
-        'right but cost more: look for a flood of keys or scattered times, or raise maxState or partitions',
+      `open windows met pipelines.${pipeline.name}.maxState or their share of the process's memory, so the oldest went ` +
+        'to the reconciler early. Results stay right but cost more: look for a flood of keys or scattered times, or ' +
+        'raise maxState, the memory limit or the number of replicas',
     );
   }
 }

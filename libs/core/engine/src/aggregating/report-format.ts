@@ -4,7 +4,7 @@ import { type ByteReader, type ByteWriter, SOURCE_PHASES, type SourceReport } fr
 // Later versions start in the same way and go on with their number, so a pod of release 0.1.0 can still read them.
 const FORMAT = 2;
 
-export function writeReport(writer: ByteWriter, { watermarkMs, routed, asks, sample }: SourceReport): ByteWriter {
+export function writeSourceReport(writer: ByteWriter, { watermarkMs, routed, asks, sample }: SourceReport): ByteWriter {
   // No source claims to be idle any more. An idle one reports the watermark that it follows.
   writer.f64(watermarkMs).u8(0).u8(Number(routed));
   if (sample === null) return writer;
@@ -13,7 +13,7 @@ export function writeReport(writer: ByteWriter, { watermarkMs, routed, asks, sam
   return writer.f64s(sample.arrivals).f64s(sample.liveBits).f64s(sample.timesMs);
 }
 
-export function readReport(reader: ByteReader): SourceReport {
+export function readSourceReport(reader: ByteReader): SourceReport {
   const [watermarkMs, , routed] = [reader.f64(), reader.u8(), reader.u8() === 1];
   if (reader.done) return { watermarkMs, routed, asks: false, sample: null };
   reader.version('a report of a watermark', FORMAT);

@@ -8,7 +8,7 @@ import {
   type WindowEvent,
 } from '@tideline/windowing';
 import type { TaskContext } from '../task-context';
-import { readReport, writeReport } from './report-format';
+import { readSourceReport, writeSourceReport } from './report-format';
 
 const EVENTS = 1;
 const REPORT = 2;
@@ -22,7 +22,7 @@ export function readRouted(record: Buffer): Routed {
   if (tag === EVENTS) return { kind: 'events', rows: RowBatch.decode(reader) };
   if (tag !== REPORT) throw new FormatError(`a routed record is of kind ${tag}, which this version does not know`);
   const source = reader.u32();
-  return { kind: 'report', source, report: readReport(reader) };
+  return { kind: 'report', source, report: readSourceReport(reader) };
 }
 
 /**
@@ -45,7 +45,7 @@ export class Router {
   broadcast(report: SourceReport): void {
     this.flush();
     const { partition, counts } = this.context;
-    const record = writeReport(this.writer.u8(REPORT).u32(partition), report).take();
+    const record = writeSourceReport(this.writer.u8(REPORT).u32(partition), report).take();
     for (let other = 0; other < counts.tasks; other++) if (other !== partition) this.put(other, record);
   }
 

@@ -18,7 +18,6 @@ const FIRST_SPAN_EVENTS = 40;
 type Mode = 'live' | 'replay';
 
 export interface SourceWatermarkState {
-  format: 1;
   mode: Mode | null;
   transitMs: number;
   followedMs: number;
@@ -62,7 +61,7 @@ export class SourceWatermark {
     saved: { clock?: ClockState; source?: SourceWatermarkState },
   ) {
     const [followedMs, clockMs] = [BEFORE_TIME_MS, BEFORE_TIME_MS];
-    this.state = saved.source ?? { format: 1, mode: null, transitMs: 0, followedMs, clockMs, hasBeenLive: false };
+    this.state = saved.source ?? { mode: null, transitMs: 0, followedMs, clockMs, hasBeenLive: false };
     this.clock = new EventClock(spec, saved.clock);
     this.clock.spanEvents = options.partitions === 1 ? RECENT_EVENTS : FIRST_SPAN_EVENTS;
     this.recent = new RecentEvents(saved.source?.recent);
