@@ -10,10 +10,8 @@ const METERS = {
   fields: { id: 'string', at: 'time', v: 'number' },
   key: 'id',
   time: 'at',
-  window: { size: '1m' },
+  window: { size: '1m', delay: 0, lateness: 0 },
   aggregates: { sum: 'sum(v)' },
-  delay: 0,
-  lateness: 0,
   partitions: 1,
 };
 const readings = (count: number, startMs: number) =>
