@@ -8,7 +8,11 @@ export const CHECKPOINT_KEY = 'checkpoint';
 
 /** The record that every task writes to its state topic with each commit. */
 export interface Checkpoint {
-  format: 1;
+  /**
+   * Format 2 only adds members, but some say that a step is half done or that closed windows are not yet complete.
+   * Release 0.1.0 would ignore them and publish wrongly, so the new number makes it refuse the state.
+   */
+  format: 2;
   fingerprint: string;
   /** How many partitions the keys were spread over. */
   partitions: number;
@@ -24,8 +28,9 @@ export function readCheckpoint<T extends Checkpoint>(
 ): Checkpoint & Partial<T> {
   const { fingerprint } = pipeline;
   const stored = restored.get(CHECKPOINT_KEY);
-  const first: Checkpoint = { format: 1, fingerprint, partitions, counters: zeroCounters(), statusSequence: 0 };
-  const checkpoint = stored ? parseVersioned<T>(stored.toString(), 'a checkpoint', 1) : (first as T);
+  const first: Checkpoint = { format: 2, fingerprint, partitions, counters: zeroCounters(), statusSequence: 0 };
+  const earlier = { 1: (released: T): T => ({ ...released, format: 2 }) };
+  const checkpoint = stored ? parseVersioned<T>(stored.toString(), 'a checkpoint', 2, earlier) : (first as T);
   if (checkpoint.fingerprint !== fingerprint) throw changedPipelineError(pipeline.name);
   return { ...checkpoint, counters: { ...first.counters, ...checkpoint.counters } };
 }

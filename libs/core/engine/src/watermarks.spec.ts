@@ -204,7 +204,7 @@ it('reads the clock and the reports that release 0.1.0 left', async () => {
     if (role !== 'aggregate') continue;
     const { source, firstPartitions, ...checkpoint } = JSON.parse(state.get('checkpoint').toString());
     const clock = { trustedMs: PAST_MS + MINUTE_MS, events: 10, liveEvents: 0, aheadMs: [], aheadAt: [] };
-    state.set('checkpoint', Buffer.from(JSON.stringify({ ...checkpoint, clock })));
+    state.set('checkpoint', Buffer.from(JSON.stringify({ ...checkpoint, format: 1, clock })));
   }
   const report = new ByteWriter()
     .u8(2)
