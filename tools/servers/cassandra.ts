@@ -126,7 +126,7 @@ export async function startCassandra(options: CassandraOptions = {}): Promise<Ca
       ...settingsOf(options),
     };
     await mkdir(join(home, 'triggers'), { recursive: true });
-if (options.triggerJar) await copyFile(options.triggerJar, join(home, 'triggers', 'triggers.jar'));
+    if (options.triggerJar) await copyFile(options.triggerJar, join(home, 'triggers', 'triggers.jar'));
     await writeFile(join(home, 'cassandra.yaml'), stringify(settings));
     await writeFile(join(home, 'logback.xml'), LOGGING);
     return new ServerNode(home, {

@@ -1,7 +1,7 @@
 export { CASSANDRA_SUPERUSER, type CassandraCluster, type CassandraOptions, startCassandra } from './cassandra';
 export type { Cluster, Credentials } from './cluster';
 export { cacheDirectory, findJava, resolveJars } from './java';
-export { type KafkaCluster, type KafkaOptions, runKafkaTool, startKafka } from './kafka';
+export { type KafkaCluster, kafkaJars, type KafkaOptions, runKafkaTool, setProducerQuota, startKafka } from './kafka';
 export { localCassandra, localKafka, type LocalServer } from './local-servers';
 export { reservePorts } from './ports';
 export type { ServerNode } from './server-node';

@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { type Cluster, type ClusterOptions, type Credentials, emptyDirectory, startCluster } from './cluster';
 import { findJava, resolveJars, run } from './java';
 import { reservePorts } from './ports';
 import { ServerNode } from './server-node';
 
 export const KAFKA_VERSION = '4.4.0';
+const CONFIG_COMMAND = 'kafka.admin.ConfigCommand';
 const HOST = '127.0.0.1';
 
 type Properties = Record<string, string | number | boolean>;
@@ -18,6 +19,8 @@ export interface KafkaOptions extends ClusterOptions {
   /** Where clients are told to connect, one for each broker: the ports of proxies. Brokers bypass them. */
   advertisedPorts?: number[];
   properties?: Properties;
+  /** A folder with further classes for the brokers, such as a policy. */
+  classes?: string;
   /** Switches on SCRAM-SHA-512 and ACLs. `admin` may do everything; `users` nothing, until given ACLs. */
   security?: { admin: Credentials; users?: Credentials[] };
 }
@@ -29,7 +32,7 @@ export interface KafkaCluster extends Cluster {
   internalBrokers: string;
 }
 
-const kafkaJars = (): Promise<string> =>
+export const kafkaJars = (): Promise<string> =>
   resolveJars(`kafka-${KAFKA_VERSION}`, [
     `org.apache.kafka:kafka_2.13:${KAFKA_VERSION}`,
     `org.apache.kafka:kafka-tools:${KAFKA_VERSION}`,
@@ -41,6 +44,13 @@ export async function runKafkaTool(className: string, toolArguments: string[], c
   const java = ['-Xmx256m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', join(await kafkaJars(), '*')];
   const limits = { timeout: 180_000, maxBuffer: 256 * 2 ** 20 };
   return (await run(findJava(), [...java, className, ...toolArguments], { cwd, ...limits })).stdout;
+}
+
+/** Limits the bytes a second that a client id may write to each broker. Null lifts the limit. */
+export async function setProducerQuota(brokers: string, clientId: string, bytes: number | null): Promise<void> {
+  const change = bytes === null ? '--delete-config=producer_byte_rate' : `--add-config=producer_byte_rate=${bytes}`;
+  const entity = ['--entity-type=clients', `--entity-name=${clientId}`];
+  await runKafkaTool(CONFIG_COMMAND, [`--bootstrap-server=${brokers}`, '--alter', change, ...entity]);
 }
 
 const propertiesFile = (properties: Properties): string =>
@@ -106,6 +116,7 @@ export async function startKafka(options: KafkaOptions = {}): Promise<KafkaClust
     ({ username, password }) => `--add-scram=SCRAM-SHA-512=[name=${username},password=${password}]`,
   );
 
+  const classPath = [join(jars, '*'), options.classes ?? []].flat().join(delimiter);
   const prepare = async (port: number, index: number): Promise<ServerNode> => {
     const home = join(directory, `node-${index + 1}`);
     const internalListener = `INTERNAL://${HOST}:${internal[index]}`;
@@ -128,7 +139,7 @@ export async function startKafka(options: KafkaOptions = {}): Promise<KafkaClust
     return new ServerNode(home, {
       host: HOST,
       port,
-      javaArguments: [...java, '-cp', join(jars, '*'), 'kafka.Kafka', 'server.properties'],
+      javaArguments: [...java, '-cp', classPath, 'kafka.Kafka', 'server.properties'],
       readyLines: ['Kafka Server started'],
     });
   };

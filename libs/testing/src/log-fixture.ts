@@ -6,7 +6,7 @@ import type { Assignment, Log, OpenTask, RunningStage, Stage, Task } from '@tide
 import pino from 'pino';
 import { KafkaProxy } from './kafka-proxy';
 import { drained, dropKafkaTenant, openLog, readTopic, type LogBackend } from './logs';
-import { eventually, uniqueTenant } from './servers';
+import { eventually, serverEnv, uniqueTenant } from './servers';
 
 /**
  * A stage that numbers its input: for each record it writes `partition:count:value`, and the count is its state. A
@@ -116,7 +116,8 @@ export class NumberingFixture {
   async destroy(): Promise<void> {
     for (const close of this.closers) await close();
     rmSync(this.dataDir, { recursive: true, force: true });
-    if (this.backend.name === 'kafka') await dropKafkaTenant(this.tenant);
+    // A private server is deleted as a whole.
+    if (this.backend.env.KAFKA_BROKERS === serverEnv.KAFKA_BROKERS) await dropKafkaTenant(this.tenant);
   }
 }
 

@@ -1,7 +1,10 @@
 import { createLogger, type Logger } from '@tideline/commons';
 import type { Log } from '@tideline/messaging';
 import { createLog } from '@tideline/service/log';
+import type { Admin } from 'kafkajs';
 import { describeIf, eventually, hasServers, serverEnv } from './servers';
+
+const TOPIC_RESOURCE = 2;
 
 export interface LogBackend {
   name: 'embedded' | 'kafka';
@@ -59,8 +62,11 @@ export async function drained(log: Log, group: string, ...topics: string[]): Pro
   });
 }
 
-/** Deletes a tenant's topics, by default from the shared Kafka. */
-export async function dropKafkaTenant(tenant: string, brokers: string = serverEnv.KAFKA_BROKERS): Promise<void> {
+/** Runs `use` with a new admin client, by default on the shared Kafka. A client fails for good once its topic is gone. */
+export async function withKafkaAdmin<T>(
+  use: (admin: Admin) => Promise<T>,
+  brokers: string = serverEnv.KAFKA_BROKERS,
+): Promise<T> {
   const { Kafka, logLevel } = await import('kafkajs');
   const admin = new Kafka({
     brokers: brokers.split(','),
@@ -68,11 +74,57 @@ export async function dropKafkaTenant(tenant: string, brokers: string = serverEn
     logLevel: logLevel.NOTHING,
   }).admin();
   await admin.connect();
-  try {
-    // Kafka removes a group by itself once the topics of its offsets are gone.
-    const topics = (await admin.listTopics()).filter((topic) => topic.startsWith(`${tenant}.`));
+  return use(admin).finally(() => admin.disconnect());
+}
+
+/** Deletes the topics that `matches` picks, and waits until they are gone. */
+export async function dropKafkaTopics(matches: (topic: string) => boolean, brokers?: string): Promise<void> {
+  const list = async (admin: Admin): Promise<string[]> => (await admin.listTopics()).filter(matches);
+  await withKafkaAdmin(async (admin) => {
+    const topics = await list(admin);
     if (topics.length > 0) await admin.deleteTopics({ topics, timeout: 30_000 });
-  } finally {
-    await admin.disconnect();
-  }
+  }, brokers);
+  await eventually(async () => (await withKafkaAdmin(list, brokers)).length === 0);
+}
+
+/** Deletes a tenant's topics. Kafka removes a group by itself once the topics of its offsets are gone. */
+export function dropKafkaTenant(tenant: string, brokers?: string): Promise<void> {
+  return dropKafkaTopics((topic) => topic.startsWith(`${tenant}.`), brokers);
+}
+
+/** Creates a topic as an operator would, with these settings and otherwise Kafka's defaults. It replaces an existing one. */
+export async function makeKafkaTopic(
+  topic: string,
+  {
+    partitions = 1,
+    config = {},
+    brokers,
+  }: { partitions?: number; config?: Record<string, string>; brokers?: string } = {},
+): Promise<void> {
+  await dropKafkaTopics((name) => name === topic, brokers);
+  const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
+  const topics = [{ topic, numPartitions: partitions, configEntries }];
+  await withKafkaAdmin((admin) => admin.createTopics({ topics, waitForLeaders: false }), brokers);
+  await eventually(() => withKafkaAdmin((admin) => admin.fetchTopicOffsets(topic), brokers));
+}
+
+/** Replaces all settings of a topic, and waits until the broker has them. */
+export async function configureKafkaTopic(
+  name: string,
+  config: Record<string, string>,
+  brokers?: string,
+): Promise<void> {
+  const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
+  const resources = [{ type: TOPIC_RESOURCE, name, configEntries }];
+  await withKafkaAdmin((admin) => admin.alterConfigs({ validateOnly: false, resources }), brokers);
+  await eventually(async () => {
+    const present = await kafkaTopicConfig(name, brokers);
+    return configEntries.every(({ name, value }) => present[name] === value);
+  });
+}
+
+export async function kafkaTopicConfig(name: string, brokers?: string): Promise<Record<string, string>> {
+  const request = { includeSynonyms: false, resources: [{ type: TOPIC_RESOURCE, name }] };
+  const { resources } = await withKafkaAdmin((admin) => admin.describeConfigs(request), brokers);
+  return Object.fromEntries(resources[0].configEntries.map(({ configName, configValue }) => [configName, configValue]));
 }

@@ -7,7 +7,7 @@ import {
   type TaxiAnswer,
   taxiOracle,
 } from '@tideline/testing';
-import { WINDOWS, type PipelineName } from '../stream/known-stream';
+import type { PipelineName } from '../stream/known-stream';
 
 /** The counters that must add up to `received`. */
 export type Counters = Record<'received' | 'counted' | 'rejected' | 'filtered' | 'duplicates', number>;

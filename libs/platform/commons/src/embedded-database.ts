@@ -1,14 +1,17 @@
 import { mkdirSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RootDatabase } from 'lmdb';
+import { EmbeddedWriter } from './embedded-writer';
 
 export interface EmbeddedDatabase {
   root: RootDatabase;
+  /** All changes go through this. */
+  writer: EmbeddedWriter;
   /** The last user's call closes the file. */
   release(): Promise<void>;
 }
 
-const opened = new Map<string, { root: RootDatabase; users: number }>();
+const opened = new Map<string, { root: RootDatabase; writer: EmbeddedWriter; users: number }>();
 
 /**
  * The one local database behind the embedded log and tables. A process has a single handle on it: with two, a
@@ -18,15 +21,19 @@ export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDat
   const { open } = await import('lmdb');
   mkdirSync(dataDir, { recursive: true });
   const path = join(realpathSync(dataDir), 'tideline.mdb');
-  const shared = opened.get(path) ?? { root: open({ path, maxDbs: 32 }), users: 0 };
+  // lmdb's own batching leaves a promise that nobody can handle when a commit fails.
+  const root = opened.get(path)?.root ?? open({ path, maxDbs: 32, eventTurnBatching: false });
+  const shared = opened.get(path) ?? { root, writer: new EmbeddedWriter(root, dataDir), users: 0 };
   opened.set(path, shared);
   shared.users++;
   return {
-    root: shared.root,
+    root,
+    writer: shared.writer,
     async release() {
+      await shared.writer.idle();
       if (--shared.users > 0) return;
       opened.delete(path);
-      await shared.root.close();
+      await root.close();
     },
   };
 }

@@ -41,6 +41,7 @@ export class PartitionSource implements FetchSource {
   private lastBatch: BatchMark | undefined;
   /** Whether the log may have been cut since `lastBatch` was read. */
   private inDoubt = true;
+  private hadBatch = false;
 
   constructor(
     private readonly cluster: Cluster,
@@ -77,9 +78,10 @@ export class PartitionSource implements FetchSource {
     const { bytes, errorCode } = fetched;
     requireBatchFormat(bytes, this.name);
     const hasBatch = batchEnd(bytes, 0) >= 0;
-    if (errorCode !== 0 || (hasBatch && markOf(bytes, 0).leaderEpoch !== this.lastBatch?.leaderEpoch))
-      this.inDoubt = true;
-    if (hasBatch || this.inDoubt) await this.requireSameTopic(this.inDoubt ? 0 : ID_MAX_AGE_MS);
+    this.inDoubt ||= errorCode !== 0 || (hasBatch && !follows(markOf(bytes, 0), this.lastBatch));
+    // An id from the cache may be older than the records, so the fetch after them checks again.
+    if (hasBatch || this.hadBatch || this.inDoubt) await this.requireSameTopic(this.inDoubt ? 0 : ID_MAX_AGE_MS);
+    this.hadBatch = hasBatch;
     if (this.inDoubt && errorCode === 0) await this.requireLastBatch();
     if (hasBatch) [this.lastBatch, this.inDoubt] = [lastMarkOf(bytes), false];
     return fetched;
@@ -133,4 +135,9 @@ export class PartitionSource implements FetchSource {
     const fromOffset = Math.max(start, offset);
     return { bytes: Buffer.alloc(0), fromOffset, nextOffset: fromOffset, endOffset: end };
   }
+}
+
+/** Whether a batch comes after another from the same leader, so that the log cannot have been cut between them. */
+function follows(batch: BatchMark, last: BatchMark | undefined): boolean {
+  return batch.leaderEpoch === last?.leaderEpoch && batch.firstOffset > last.lastOffset;
 }

@@ -2,11 +2,11 @@
 /// <reference path="./kafkajs-internals.d.ts" />
 import { connect as connectPlain, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
-import { InputError, messageOf } from '@tideline/commons';
+import { InputError } from '@tideline/commons';
 import Broker from 'kafkajs/src/broker/index.js';
 import { createLogger } from 'kafkajs/src/loggers/index.js';
 import { nameOf, type Address, type KafkaSettings } from '../kafka-settings';
-import type { SaslSettings } from '../login/sasl-settings';
+import { bearerLogin } from '../login/bearer-login';
 import { FrameReader } from './frame-reader';
 import { ConnectionLostError, translate } from './kafka-errors';
 import { PatchedPool } from './patched-pool';
@@ -38,7 +38,8 @@ export class BrokerConnection {
     this.pool = new PatchedPool({
       ...address,
       ssl: tls && {},
-      sasl: sasl && this.loginOf(sasl),
+      // The connection closes a moment after a failed login, so that the caller gets the login's error.
+      ...(sasl && 'token' in sasl ? bearerLogin(sasl, () => setImmediate(() => this.close())) : { sasl: sasl && { ...sasl } }),
       clientId,
       logger: silentLogger,
       connectionTimeout: CONNECT_TIMEOUT_MS,
@@ -69,16 +70,6 @@ export class BrokerConnection {
     for (const reject of this.waiting) reject(failure);
     // The socket is destroyed with an error, so that kafkajs gives up its requests and timers too.
     this.socket?.destroy(failure);
-  }
-
-  /** A login that gets no token leaves the connection half-way through its handshake, so the connection is closed. */
-  private loginOf(sasl: SaslSettings): SaslSettings {
-    if (!('oauthBearerProvider' in sasl)) return { ...sasl };
-    const closeAndThrow = (error: unknown): never => {
-      setImmediate(() => this.close(messageOf(error)));
-      throw error;
-    };
-    return { ...sasl, oauthBearerProvider: () => sasl.oauthBearerProvider().catch(closeAndThrow) };
   }
 
   private async connect(): Promise<void> {

@@ -16,7 +16,6 @@ class RefusedError extends UnavailableError {
   }
 }
 
-const DENIED = /AUTHORIZATION_FAILED|SASL/;
 /** Only a change of settings, Tideline's or the broker's, fixes these errors. */
 const MISCONFIGURED =
   /TOO_LARGE|POLICY_VIOLATION|UNSUPPORTED_VERSION|INCONSISTENT_GROUP_PROTOCOL|^INVALID_(TOPIC|REPLICA|PARTITIONS|CONFIG|SESSION|TRANSACTION_TIMEOUT|GROUP_ID|RECORD)/;
@@ -35,9 +34,11 @@ export function translate(error: unknown, subject: string, loginAdvice = 'Check 
   if (name === 'KafkaJSSASLAuthenticationError' && !/connection/i.test(reason)) {
     return new AccessError(`${subject}: ${reason}. ${loginAdvice}`);
   }
-  if (type === undefined) return new ConnectionLostError(`${subject}: ${reason}`, { cause: error });
+  // A broker reports that state when a connection logs in again too soon. A new connection gets past it.
+  if (type === undefined || type === 'ILLEGAL_SASL_STATE') return new ConnectionLostError(`${subject}: ${reason}`, { cause: error });
   const message = `${subject}: ${reason} (${type})`;
-  if (DENIED.test(type)) return new AccessError(`${message}. Check the principal's ACLs, and KAFKA_SASL_MECHANISM`);
+  if (type.includes('SASL')) return new AccessError(`${message}. ${loginAdvice}`);
+  if (type.includes('AUTHORIZATION_FAILED')) return new AccessError(`${message}. Check the principal's ACLs`);
   if (MISCONFIGURED.test(type)) return new InputError(message);
   return new RefusedError(message, type, retriable === true || ALSO_RETRIABLE.includes(type));
 }

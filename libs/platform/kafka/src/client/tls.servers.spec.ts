@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { copyFileSync, readFileSync } from 'node:fs';
 import { connect, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
@@ -10,7 +10,7 @@ import { describeIf, findProgram, hasServers, kafkaLog, numberingFixtures, serve
 describeIf(hasServers && findProgram('openssl') !== undefined, 'Kafka and openssl')('TLS', () => {
   const fixture = numberingFixtures(kafkaLog);
 
-  it('trusts the given authority alone, and shows the given certificate', async () => {
+  it('trusts the given authority alone, shows the given certificate, and reads rotated files', async () => {
     const f = await fixture();
     const [keyFile, certFile] = [join(f.dataDir, 'key.pem'), join(f.dataDir, 'cert.pem')];
     const request = 'req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=kafka -addext subjectAltName=IP:127.0.0.1';
@@ -29,7 +29,12 @@ describeIf(hasServers && findProgram('openssl') !== undefined, 'Kafka and openss
     };
     try {
       expect(await f.open({ ...env, KAFKA_TLS_CA_FILE: certFile }).partitionCount(f.input)).toBe(1);
-      await expect(f.open(env).partitionCount(f.input)).rejects.toThrow('self-signed certificate');
+      const [caFile, otherKey] = [join(f.dataDir, 'ca.pem'), join(f.dataDir, 'other.pem')];
+      execFileSync('openssl', [...request.split(' '), '-keyout', otherKey, '-out', caFile], { stdio: 'ignore' });
+      const log = f.open({ ...env, KAFKA_TLS_CA_FILE: caFile });
+      await expect(log.partitionCount(f.input)).rejects.toThrow(/certificate/);
+      copyFileSync(certFile, caFile);
+      expect(await log.partitionCount(f.input)).toBe(1);
     } finally {
       server.close();
     }

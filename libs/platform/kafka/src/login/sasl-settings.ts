@@ -7,11 +7,19 @@ const MECHANISMS = ['scram-sha-512', 'scram-sha-256', 'plain', 'oauthbearer', 'a
 /** The characters that RFC 7628 allows in an extension. */
 const EXTENSION = /^([A-Za-z]+)=([\x20-\x7e]+)$/;
 
-/** A login, in the form that kafkajs takes. `advice` says what to check when a broker refuses it. */
-export type SaslSettings = { mechanism: string; advice: string } & (
-  | { username: string; password: string }
-  | { oauthBearerProvider(): Promise<{ value: string; extensions: Record<string, string> }> }
-);
+interface Login {
+  /** The name that the broker knows. */
+  mechanism: string;
+  /** What to check when a broker refuses the login. */
+  advice: string;
+}
+
+export interface BearerSettings extends Login {
+  token(): Promise<string>;
+  extensions: Record<string, string>;
+}
+
+export type SaslSettings = BearerSettings | (Login & { username: string; password: string });
 
 export function readSasl(env: NodeJS.ProcessEnv, hasTls: boolean): SaslSettings | null {
   const { KAFKA_USERNAME: username, KAFKA_PASSWORD: password } = env;
@@ -51,11 +59,7 @@ function readMskIam(env: NodeJS.ProcessEnv, hasTls: boolean): SaslSettings {
 
 function bearer(fetchToken: () => Promise<BearerToken>, advice: string, extensions = {}): SaslSettings {
   const tokens = new TokenCache(fetchToken);
-  return {
-    mechanism: 'oauthbearer',
-    advice,
-    oauthBearerProvider: async () => ({ value: await tokens.get(), extensions }),
-  };
+  return { mechanism: 'oauthbearer', advice, extensions, token: () => tokens.get() };
 }
 
 function readExtensions(text = ''): Record<string, string> {

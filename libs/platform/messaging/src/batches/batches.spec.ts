@@ -129,9 +129,11 @@ describe('writing and reading', () => {
       id: run === 2 ? null : `id ${run}`,
       values: Array.from({ length: count }, (_, i) => `${run}.${i}`.padEnd(50 + Math.floor(random() * 12))),
     }));
-    const joined = [...joinBatches(
-      runs.map(({ id, values }) => ({ batch: unsealed(values), ...(id && { headers: { 'tideline-batch': id } }) })),
-    )];
+    const joined = [
+      ...joinBatches(
+        runs.map(({ id, values }) => ({ batch: unsealed(values), ...(id && { headers: { 'tideline-batch': id } }) })),
+      ),
+    ];
     expect(joined).toHaveLength(1);
     const batch = sealed(joined[0], 0);
     expect(valuesOf(cursorOf([batch]))).toEqual(runs.flatMap(({ values }) => values));

@@ -14,11 +14,10 @@ export interface LogDatabase {
 }
 
 export async function openLogDatabase(dataDir: string): Promise<LogDatabase> {
-  const { root, release } = await openEmbeddedDatabase(dataDir);
+  const { root, writer, release } = await openEmbeddedDatabase(dataDir);
   const catalogue = new TopicCatalogue(root.openDB({ name: 'log.catalogue', encoding: 'json' }));
   const batches = root.openDB<Buffer>({ name: 'log.batches', encoding: 'binary' });
   const keys = root.openDB<number>({ name: 'log.keys', encoding: 'json' });
-  const writes = new Set<Promise<unknown>>();
   let closed = false;
 
   const database: LogDatabase = {
@@ -26,12 +25,8 @@ export async function openLogDatabase(dataDir: string): Promise<LogDatabase> {
     partitions: new PartitionStore(batches, keys, catalogue),
     async write(change) {
       if (closed) throw new UnavailableError('The log is closed');
-      const written = root.childTransaction(change).then(async (result) => {
-        await root.flushed;
-        return result;
-      });
-      writes.add(written);
-      return written.finally(() => writes.delete(written));
+      // Inside a transaction this opens a nested one, which is undone if the change throws.
+      return writer.write(() => root.transactionSync(change));
     },
     openedBy() {
       root.readerCheck();
@@ -39,7 +34,6 @@ export async function openLogDatabase(dataDir: string): Promise<LogDatabase> {
     },
     async close() {
       closed = true;
-      await Promise.allSettled(writes);
       await release();
     },
   };

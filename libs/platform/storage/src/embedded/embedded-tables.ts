@@ -10,7 +10,7 @@ import { readSlice, scanTable } from './reads';
 import { RecordStore } from './record-store';
 
 /** A transaction holds the event loop, so a large write or purge is cut into several. */
-const ROWS_PER_TRANSACTION = 10_000;
+const ROWS_PER_TRANSACTION = 2_500;
 const PURGE_INTERVAL_MS = 5000;
 
 const nowSeconds = (): number => Math.floor(Date.now() / 1000);
@@ -39,7 +39,7 @@ export class EmbeddedTables implements Tables {
     logger: Logger,
   ) {
     this.catalogue = new TableCatalogue(database.root, tenant);
-    this.store = new RecordStore(database.root);
+    this.store = new RecordStore(database);
     this.purgeTimer = setInterval(() => {
       this.purging ??= this.purge()
         .catch((err: unknown) => logger.warn({ err }, 'expired rows could not be purged'))

@@ -1,4 +1,5 @@
-import type { Database, RootDatabase } from 'lmdb';
+import type { EmbeddedDatabase } from '@tideline/commons';
+import type { Database } from 'lmdb';
 import { purgeSecond, type StoredRecord, withoutExpired } from './cells';
 import type { KeyRange } from './keys';
 
@@ -12,16 +13,15 @@ export class RecordStore {
   private readonly records: Database<Packed, Buffer>;
   private readonly expiries: Database<Buffer, Buffer>;
 
-  constructor(private readonly root: RootDatabase) {
+  constructor(private readonly database: EmbeddedDatabase) {
+    const { root } = database;
     this.records = root.openDB({ name: 'tables.records', keyEncoding: 'binary' });
     this.expiries = root.openDB({ name: 'tables.expiries', keyEncoding: 'binary', encoding: 'binary' });
   }
 
   /** Resolves once the change is on disk. */
-  async transact<T>(change: () => T): Promise<T> {
-    const result = await this.root.transaction(change);
-    await this.root.flushed;
-    return result;
+  transact<T>(change: () => T): Promise<T> {
+    return this.database.writer.write(change);
   }
 
   get(key: Buffer): StoredRecord | undefined {
