@@ -1,4 +1,14 @@
-import { cpuEvent, describeWithServers, drained, eventually, kafkaLog, latestRevisions, makeKafkaTopic, openLog, readTopic } from '@tideline/testing';
+import {
+  cpuEvent,
+  describeWithServers,
+  drained,
+  eventually,
+  kafkaLog,
+  latestRevisions,
+  makeKafkaTopic,
+  openLog,
+  readTopic,
+} from '@tideline/testing';
 import { unstartedTenant } from './pipeline-fixture';
 
 const EVENTS = 1_200_000;
@@ -12,7 +22,11 @@ describeWithServers("topics that were made by hand, with Kafka's default limit o
     const drain = async (from: number, to: number) => {
       for (let start = from; start < to; start += 100_000) {
         const records = Array.from({ length: 100_000 }, (_, at) => {
-          const event = { key: `d${at % DEVICES}`, timeMs: Date.UTC(2024, 0, 1) + Math.floor((start + at) / 25), value: (at % 9973) / 100 };
+          const event = {
+            key: `d${at % DEVICES}`,
+            timeMs: Date.UTC(2024, 0, 1) + Math.floor((start + at) / 25),
+            value: (at % 9973) / 100,
+          };
           return { key: event.key, value: JSON.stringify(cpuEvent(event)) };
         });
         await log.append(cpu, records);
@@ -22,15 +36,25 @@ describeWithServers("topics that were made by hand, with Kafka's default limit o
       return aggregator;
     };
     try {
-      for (const topic of [cpu, `${cpu}.routed`, `${cpu}.too-late`, `${cpu}.results`, `${tenant.name}.errors`]) await makeKafkaTopic(topic);
-      for (const end of ['state', 'reconciler-state', 'status']) await makeKafkaTopic(`${cpu}.${end}`, { config: { 'cleanup.policy': 'compact' } });
+      for (const topic of [cpu, `${cpu}.routed`, `${cpu}.too-late`, `${cpu}.results`, `${tenant.name}.errors`])
+        await makeKafkaTopic(topic);
+      for (const end of ['state', 'reconciler-state', 'status'])
+        await makeKafkaTopic(`${cpu}.${end}`, { config: { 'cleanup.policy': 'compact' } });
       expect(await (await drain(0, EVENTS - 100_000)).stop()).toMatchObject({ code: 0 });
       await drain(EVENTS - 100_000, EVENTS);
       // All events lie in one minute, so each device has five windows that hold all of its events.
-      await eventually(async () => {
-        const results = latestRevisions((await readTopic(log, `${cpu}.results`)).map(({ value }) => JSON.parse(value!)));
-        expect([results.length, [...new Set(results.map(({ count }) => count))]]).toEqual([5 * DEVICES, [EVENTS / DEVICES]]);
-      }, { intervalMs: 1000 });
+      await eventually(
+        async () => {
+          const results = latestRevisions(
+            (await readTopic(log, `${cpu}.results`)).map(({ value }) => JSON.parse(value!)),
+          );
+          expect([results.length, [...new Set(results.map(({ count }) => count))]]).toEqual([
+            5 * DEVICES,
+            [EVENTS / DEVICES],
+          ]);
+        },
+        { intervalMs: 1000 },
+      );
     } finally {
       await log.close();
       await tenant.destroy();

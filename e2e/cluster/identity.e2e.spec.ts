@@ -27,11 +27,17 @@ describeWithServers('a cluster that is not the one that a pipeline was built on'
   let log: Log;
 
   const configure = (pipelines: object) =>
-    writeFileSync(tenant.configPath, JSON.stringify({ tenant: tenant.name, pipelines: { cpu: { partitions: 1 }, ...pipelines } }));
+    writeFileSync(
+      tenant.configPath,
+      JSON.stringify({ tenant: tenant.name, pipelines: { cpu: { partitions: 1 }, ...pipelines } }),
+    );
   const newTenant = async () => tenants.push((tenant = await unstartedTenant({ backEnd: 'cluster' })));
   const stop = () => Promise.all(tenant.processes().map((process) => process.stop()));
   const append = (topic: string, events: OracleEvent[]) =>
-    log.append(topic, events.map((event) => ({ key: event.key, value: JSON.stringify(cpuEvent(event)) })));
+    log.append(
+      topic,
+      events.map((event) => ({ key: event.key, value: JSON.stringify(cpuEvent(event)) })),
+    );
 
   /** Takes the `topics` setting from the refusal's text, as its reader would. */
   async function followRemedy(refusal: string, name: string, lost: OracleEvent[]) {
@@ -93,7 +99,11 @@ describeWithServers('a cluster that is not the one that a pipeline was built on'
     expect(await log.partitionCount(`${tenant.name}.cpu`)).toBeNull();
     const topics = ['', '.routed', '.too-late', '.results', '.status', '.state', '.reconciler-state'];
     await log.ensureTopics(
-      topics.map((end) => ({ name: `${tenant.name}.cpu${end}`, partitions: 1, kind: /stat/.test(end) ? 'compacted' : 'stream' })),
+      topics.map((end) => ({
+        name: `${tenant.name}.cpu${end}`,
+        partitions: 1,
+        kind: /stat/.test(end) ? 'compacted' : 'stream',
+      })),
     );
     for (const service of ['late-event-reconciler', 'ingestion-daas']) {
       expect(await refusalOf(tenant, service)).toContain('.cpu.results was created again');

@@ -14,7 +14,12 @@ import {
   temporaryFolders,
   withKafkaAdmin,
 } from '@tideline/testing';
-import { AclOperationTypes as Operation, AclPermissionTypes, AclResourceTypes as Resource, ResourcePatternTypes } from 'kafkajs';
+import {
+  AclOperationTypes as Operation,
+  AclPermissionTypes,
+  AclResourceTypes as Resource,
+  ResourcePatternTypes,
+} from 'kafkajs';
 import { findJava, type KafkaCluster, kafkaJars, setProducerQuota, startKafka } from '../../tools/servers';
 import { TokenEndpoint } from './token-endpoint';
 
@@ -100,7 +105,9 @@ describeWithServers('a Kafka with logins, ACLs, quotas and a policy', () => {
     try {
       const log = f.open(env);
       f.run(log);
-      await eventually(async () => (await f.send(1, log), Date.now() > endpoint.expiriesMs[0] + 1000), { intervalMs: 300 });
+      await eventually(async () => (await f.send(1, log), Date.now() > endpoint.expiriesMs[0] + 1000), {
+        intervalMs: 300,
+      });
       await f.send(1, log);
       await f.drained();
       expect([await f.values(), f.opened]).toEqual([f.exactlyOnce(), [0]]);
@@ -131,10 +138,13 @@ describeWithServers('a Kafka with logins, ACLs, quotas and a policy', () => {
       tick: () => false,
     }));
     await eventually(() => f.logged.some((line) => line.includes('client slow, which is over its quota')));
-    const [lag] = await eventually(async () => {
-      const lags = await f.log.lag(f.stage.group, f.input);
-      return lags[0] < 8000 && lags;
-    }, { timeoutMs: 200_000 });
+    const [lag] = await eventually(
+      async () => {
+        const lags = await f.log.lag(f.stage.group, f.input);
+        return lags[0] < 8000 && lags;
+      },
+      { timeoutMs: 200_000 },
+    );
     expect([8000 - lag < 600, stage.health().dead]).toEqual([true, null]);
     expect((await f.values()).map(Number).slice(0, 8000 - lag)).toEqual([...Array(8000 - lag).keys()]);
   }, 240_000);

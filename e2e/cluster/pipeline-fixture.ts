@@ -1,5 +1,13 @@
 import assert from 'node:assert/strict';
-import { CPU_SHAPE, drainedStats, freePort, type OracleEvent, storedDifferences, TestTenant, type TenantOptions } from '@tideline/testing';
+import {
+  CPU_SHAPE,
+  drainedStats,
+  freePort,
+  type OracleEvent,
+  storedDifferences,
+  TestTenant,
+  type TenantOptions,
+} from '@tideline/testing';
 
 const BASE_MS = Date.UTC(2024, 0, 1);
 

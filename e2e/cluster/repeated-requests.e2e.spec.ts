@@ -35,7 +35,8 @@ describe('events over HTTP', () => {
   });
 
   it('keep the first of their copies in a pipeline without a key', async () => {
-    const copies = (v: number) => Array.from({ length: 3000 }, (_, id) => ({ at: '2024-01-01T00:00:01Z', id: `e${id}`, v }));
+    const copies = (v: number) =>
+      Array.from({ length: 3000 }, (_, id) => ({ at: '2024-01-01T00:00:01Z', id: `e${id}`, v }));
     await tenant.send('total', [...copies(1), ...copies(100)]);
     expect(await drainedStats(tenant, 'total', 6000)).toMatchObject({ duplicates: 3000 });
     expect(await tenant.query('/v1/pipelines/total/windows')).toMatchObject({ items: [{ count: 3000, total: 3000 }] });

@@ -9,7 +9,9 @@ describeWithServers('a Kafka of which one broker in three is down', () => {
     const f = new NumberingFixture({ name: 'kafka', env: { KAFKA_BROKERS: brokers } });
     try {
       await kafka.nodes[2].stop();
-      await eventually(async () => (await withKafkaAdmin((admin) => admin.describeCluster(), brokers)).brokers.length === 2);
+      await eventually(
+        async () => (await withKafkaAdmin((admin) => admin.describeCluster(), brokers)).brokers.length === 2,
+      );
       await eventually(() => f.create());
       const { topics } = await withKafkaAdmin((admin) => admin.fetchTopicMetadata({ topics: [f.input] }), brokers);
       expect(topics[0].partitions[0].replicas).toHaveLength(3);

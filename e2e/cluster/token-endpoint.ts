@@ -32,7 +32,8 @@ export class TokenEndpoint {
     const { username, password } = this.client;
     const reply = (status: number, body: object): void => void response.writeHead(status).end(JSON.stringify(body));
     if (this.isDown) return reply(503, {});
-    if (request.headers.authorization !== `Basic ${btoa(`${username}:${password}`)}`) return reply(401, { error: 'invalid_client' });
+    if (request.headers.authorization !== `Basic ${btoa(`${username}:${password}`)}`)
+      return reply(401, { error: 'invalid_client' });
     if (form.get('grant_type') !== 'client_credentials') return reply(400, { error: 'unsupported_grant_type' });
     const nowS = Date.now() / 1000;
     this.expiriesMs.push((nowS + this.lifeS) * 1000);

@@ -1,8 +1,10 @@
 import { seededRandom } from '@tideline/commons';
 import { killCassandraNode, stopCassandra } from './faults/cassandra-faults';
 import { flood } from './faults/flood';
-import { moveLeaders, restartBroker, restoreCompacted } from './faults/kafka-faults';
+import { fullDisk } from './faults/full-disk';
+import { moveLeaders, restartBroker, restoreCompacted, throttleProducer } from './faults/kafka-faults';
 import { breakCassandraConnections, breakKafkaConnections } from './faults/network-faults';
+import { recreateEvents } from './faults/recreated-topic';
 import { crashAt, crashPointsOf, crashSometime, freeze, scale } from './faults/worker-faults';
 import type { Fault, RigSettings } from './rig/rig';
 import { WORKERS, type WorkerName } from './rig/worker';
@@ -10,15 +12,17 @@ import { WORKERS, type WorkerName } from './rig/worker';
 export interface Plan extends RigSettings {
   /** The lanes run at the same time, and each lane's faults one after another. */
   lanes: Fault[][];
+  /** A fault that the tenant does not survive. It comes last, and checks its own outcome. */
+  ending?: Fault;
 }
 
 /** What happens to the servers, by the seed's remainder. */
-const SCENARIOS: (Partial<Pick<Plan, 'cassandraNodes' | 'cpu'>> & { faults: Fault[] })[] = [
+const SCENARIOS: (Partial<Pick<Plan, 'cassandraNodes' | 'cpu' | 'ending'>> & { faults: Fault[] })[] = [
   { faults: [flood, breakCassandraConnections], cpu: { maxState: '64kB' } },
   { faults: [restartBroker('stop'), moveLeaders] },
-  { faults: [breakCassandraConnections, moveLeaders] },
+  { faults: [throttleProducer, breakCassandraConnections], ending: recreateEvents },
   { faults: [stopCassandra] },
-  { faults: [restartBroker('kill')] },
+  { faults: [restartBroker('kill'), fullDisk] },
   { faults: [killCassandraNode], cassandraNodes: 3 },
   { faults: [flood, restartBroker('kill')], cpu: { maxState: '64kB' } },
 ];
@@ -46,8 +50,8 @@ export function planOf(seed: number, all = false): Plan {
     const crashes = crashPointsOf(worker).map((point) => crashAt(worker, point));
     return shuffled([crashSometime(worker), ...share(crashes), ...share(upsetsOf(worker))]);
   });
-  const { faults, cassandraNodes = 1, cpu = {} } = SCENARIOS[seed % SCENARIOS.length];
-  return { seed, cassandraNodes, cpu, lanes: [...workerLanes, faults] };
+  const { faults, cassandraNodes = 1, cpu = {}, ending } = SCENARIOS[seed % SCENARIOS.length];
+  return { seed, cassandraNodes, cpu, lanes: [...workerLanes, faults], ending };
 }
 
 /** One fault for each worker, and none that needs servers of its own. */

@@ -44,6 +44,11 @@ export async function runSeed(
       (error: unknown) => [messageOf(error)],
     );
     problems.push(...rig.workers.flatMap((worker) => worker.complaints()));
+    if (problems.length === 0 && plan.ending) {
+      const { name, cause } = plan.ending;
+      say(name);
+      await cause(rig, seededRandom(plan.seed)).catch((error: unknown) => problems.push(`${name}: ${messageOf(error)}`));
+    }
     if (problems.length > 0 && !sabotage) problems.push(`The services' logs are in ${rig.saveLogs()}`);
     const { cpu, taxi } = rig.stream.sent;
     return { problems, summary: `${plan.lanes.flat().length} faults, ${cpu.length + taxi.length} events` };

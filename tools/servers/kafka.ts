@@ -40,8 +40,8 @@ export const kafkaJars = (): Promise<string> =>
   ]);
 
 /** Runs one of Kafka's own tools, such as `org.apache.kafka.tools.AclCommand`, and returns what it printed. */
-export async function runKafkaTool(className: string, toolArguments: string[], cwd?: string): Promise<string> {
-  const java = ['-Xmx256m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', join(await kafkaJars(), '*')];
+export async function runKafkaTool(className: string, toolArguments: string[], cwd?: string, classPath?: string): Promise<string> {
+  const java = ['-Xmx256m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', classPath ?? join(await kafkaJars(), '*')];
   const limits = { timeout: 180_000, maxBuffer: 256 * 2 ** 20 };
   return (await run(findJava(), [...java, className, ...toolArguments], { cwd, ...limits })).stdout;
 }
@@ -134,7 +134,7 @@ export async function startKafka(options: KafkaOptions = {}): Promise<KafkaClust
     await writeFile(join(home, 'server.properties'), propertiesFile(properties));
     await writeFile(join(home, 'log4j2.properties'), LOGGING);
     const format = ['format', `--cluster-id=${clusterId}`, '--config=server.properties', ...scram];
-    await runKafkaTool('kafka.tools.StorageTool', format, home);
+    await runKafkaTool('kafka.tools.StorageTool', format, home, classPath);
     const java = [`-Xmx${heapMb}m`, '-XX:+UseParallelGC', '-Dlog4j2.configurationFile=log4j2.properties'];
     return new ServerNode(home, {
       host: HOST,

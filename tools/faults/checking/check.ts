@@ -6,6 +6,7 @@ import {
   readTopic,
   revisionFaults,
   taxiDifferences,
+  type TestTenant,
   windowDifferences,
 } from '@tideline/testing';
 import type { WindowResult } from '@tideline/windowing';
@@ -21,9 +22,15 @@ type Check = (rig: Rig, answer: BatchAnswer) => Promise<string[]>;
 
 const statsOf = ({ tenant }: Rig, pipeline: PipelineName): Promise<Stats> =>
   tenant.query(`/v1/pipelines/${pipeline}/stats`);
-const listOf = ({ tenant }: Rig, path: string): Promise<WindowResult[]> => readList((page) => tenant.query(page), path);
+const listOf = ({ tenant }: Pick<Rig, 'tenant'>, path: string): Promise<WindowResult[]> => readList((page) => tenant.query(page), path);
 const topOf = (rig: Rig, pipeline: PipelineName, end: string | number): Promise<WindowResult[]> =>
   listOf(rig, `/v1/pipelines/${pipeline}/top?n=1000&windowEnd=${new Date(end).toISOString()}`);
+
+export async function cpuWindowDifferences(tenant: TestTenant, { cpuWindows }: BatchAnswer): Promise<string[]> {
+  const keys = [...new Set(cpuWindows.map(({ key }) => key))];
+  const lists = await mapConcurrently(keys, QUERIES_AT_ONCE, (key) => listOf({ tenant }, `/v1/pipelines/cpu/windows?key=${key}`));
+  return windowDifferences(lists.flat(), cpuWindows);
+}
 
 function counters(pipeline: PipelineName): Check {
   return async (rig, answer) => {
@@ -39,13 +46,7 @@ const CHECKS: Record<string, Check> = {
   'cpu counters': counters('cpu'),
   'taxi counters': counters('taxi'),
 
-  async 'cpu windows'(rig, { cpuWindows }) {
-    const keys = [...new Set(cpuWindows.map(({ key }) => key))];
-    const lists = await mapConcurrently(keys, QUERIES_AT_ONCE, (key) =>
-      listOf(rig, `/v1/pipelines/cpu/windows?key=${key}`),
-    );
-    return windowDifferences(lists.flat(), cpuWindows);
-  },
+  'cpu windows': ({ tenant }, answer) => cpuWindowDifferences(tenant, answer),
   'taxi windows': async (rig, { taxi }) =>
     taxiDifferences(await listOf(rig, '/v1/pipelines/taxi/windows'), taxi.windows),
 

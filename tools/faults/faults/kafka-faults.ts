@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { topicConfig } from '@tideline/kafka';
 import { readTopic } from '@tideline/testing';
 import { type Admin, ConfigResourceTypes, type ITopicMetadata, Kafka, logLevel } from 'kafkajs';
+import { setProducerQuota } from '../../servers';
 import { until } from '../rig/patience';
 import type { Fault, Rig } from '../rig/rig';
 import type { WorkerName } from '../rig/worker';
@@ -11,6 +12,7 @@ const STATE_TOPICS: Partial<Record<WorkerName, string>> = {
   'taxi-analytics': 'taxi.state',
   'late-event-reconciler': 'cpu.reconciler-state',
 };
+const QUOTA_BYTES = 1024;
 const EAGER_COMPACTION = { 'segment.ms': '1000', 'min.cleanable.dirty.ratio': '0.01', 'delete.retention.ms': '10000' };
 
 /** A new client for each try: one that has met a dead broker does not always recover. */
@@ -111,3 +113,23 @@ export function restoreCompacted(name: WorkerName): Fault {
     },
   };
 }
+
+/** The quota is below what the aggregator writes, so it has to commit while Kafka holds it back. */
+export const throttleProducer: Fault = {
+  name: 'throttle the aggregator with a quota',
+  async cause(rig) {
+    const worker = rig.worker('aggregator');
+    const setQuota = (bytes: number | null): Promise<void> =>
+      until('the quota to change', () => setProducerQuota(rig.servers.brokers, `tideline.${rig.tenant.name}.aggregator`, bytes));
+    const position = async (): Promise<string> =>
+      JSON.stringify(await administer(rig, 'its offsets', (admin) => admin.fetchOffsets({ groupId: worker.group })));
+    await setQuota(QUOTA_BYTES);
+    try {
+      await until('it to name the quota', () => worker.processes.some(({ stderr }) => stderr.includes('over its quota')));
+      const before = await position();
+      await until('a commit under the quota', async () => (await position()) !== before);
+    } finally {
+      await setQuota(null);
+    }
+  },
+};

@@ -104,9 +104,12 @@ export class Rig {
     await this.log.close();
     await this.tenant.destroy();
     this.cassandraProxy?.close();
+    await this.dropData(this.tenant.name);
+  }
+
+  async dropData(name: string): Promise<void> {
     if (this.servers.kafkaNodes.length === 0) return;
     // What stayed would slow every later restart of a server. On three nodes, dropping tables takes longer than that.
-    const { name } = this.tenant;
     await dropKafkaTenant(name, this.servers.brokers);
     if (this.cassandraProxy) await dropKeyspace(name, { CASSANDRA_CONTACT_POINTS: this.servers.contactPoints });
   }

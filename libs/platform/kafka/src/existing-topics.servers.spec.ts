@@ -118,8 +118,12 @@ describeWithServers('topics that are not as Tideline left them', () => {
     }
     expect(values).toEqual(sent.map(({ value }) => value));
 
-    const appendBoth = (log: Log) => Promise.allSettled([300_000, 10].map((bytes) => log.append(f.input, records(1, bytes))));
-    const refused = [{ reason: { name: 'InputError', message: expect.stringContaining('max.message.bytes') } }, { status: 'fulfilled' }];
+    const appendBoth = (log: Log) =>
+      Promise.allSettled([300_000, 10].map((bytes) => log.append(f.input, records(1, bytes))));
+    const refused = [
+      { reason: { name: 'InputError', message: expect.stringContaining('max.message.bytes') } },
+      { status: 'fulfilled' },
+    ];
     expect(await appendBoth(f.open())).toMatchObject(refused);
     // This log has read the limit before it was lowered, and learns the new one from the broker's refusal.
     expect((await appendBoth(f.log))[0]).toMatchObject({ reason: { name: 'UnavailableError' } });

@@ -60,8 +60,8 @@ export interface Tick {
 export interface Task {
   /**
    * Every record that the cursor has moved to counts as processed. If the task returns before the cursor's end, it
-   * is ticked and committed, and is then given the same cursor again. The cursor also stops early by itself, between
-   * two record batches, when the call has lasted long.
+   * is ticked and committed, and is then given the same cursor again. The cursor also stops early by itself when the
+   * call has lasted long, and then comes back without a commit in between.
    */
   process(topic: string, records: RecordCursor): void | Promise<void>;
   /**

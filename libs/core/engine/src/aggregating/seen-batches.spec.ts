@@ -12,7 +12,9 @@ it('recognises every run of an append whose id release 0.1.0 stored', async () =
   for (const { key, value } of records) writer.add(key, value);
   const hash = createHash('sha256').update('["k",0,0]').update(writer.take()[0].subarray(61));
   const seen = new SeenBatches({ put() {}, delete() {} }, 0);
-  seen.restore(Buffer.from(JSON.stringify({ format: 1, number: 1, atMs: 0, ids: [hash.digest('base64url').slice(0, 22)] })));
+  seen.restore(
+    Buffer.from(JSON.stringify({ format: 1, number: 1, atMs: 0, ids: [hash.digest('base64url').slice(0, 22)] })),
+  );
 
   const log = openLog(embeddedLog, folder());
   await log.ensureTopics([{ name: 't', partitions: 1, kind: 'stream' }]);

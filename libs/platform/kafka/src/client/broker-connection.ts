@@ -39,7 +39,9 @@ export class BrokerConnection {
       ...address,
       ssl: tls && {},
       // The connection closes a moment after a failed login, so that the caller gets the login's error.
-      ...(sasl && 'token' in sasl ? bearerLogin(sasl, () => setImmediate(() => this.close())) : { sasl: sasl && { ...sasl } }),
+      ...(sasl && 'token' in sasl
+        ? bearerLogin(sasl, () => setImmediate(() => this.close()))
+        : { sasl: sasl && { ...sasl } }),
       clientId,
       logger: silentLogger,
       connectionTimeout: CONNECT_TIMEOUT_MS,

@@ -35,7 +35,8 @@ export function translate(error: unknown, subject: string, loginAdvice = 'Check 
     return new AccessError(`${subject}: ${reason}. ${loginAdvice}`);
   }
   // A broker reports that state when a connection logs in again too soon. A new connection gets past it.
-  if (type === undefined || type === 'ILLEGAL_SASL_STATE') return new ConnectionLostError(`${subject}: ${reason}`, { cause: error });
+  if (type === undefined || type === 'ILLEGAL_SASL_STATE')
+    return new ConnectionLostError(`${subject}: ${reason}`, { cause: error });
   const message = `${subject}: ${reason} (${type})`;
   if (type.includes('SASL')) return new AccessError(`${message}. ${loginAdvice}`);
   if (type.includes('AUTHORIZATION_FAILED')) return new AccessError(`${message}. Check the principal's ACLs`);

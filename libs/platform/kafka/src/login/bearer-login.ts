@@ -25,7 +25,11 @@ export function bearerLogin({ mechanism, token, extensions, advice }: BearerSett
     });
     if (reply.includes('"status"')) throw new AccessError(`Kafka refuses the token: ${reply.slice(0, 200)}. ${advice}`);
   };
-  const authenticationProvider = ({ saslAuthenticate }: { saslAuthenticate(exchange: Exchange): Promise<string> }): object => ({
+  const authenticationProvider = ({
+    saslAuthenticate,
+  }: {
+    saslAuthenticate(exchange: Exchange): Promise<string>;
+  }): object => ({
     authenticate: () =>
       logIn(saslAuthenticate).catch((error: unknown) => {
         onFailure();

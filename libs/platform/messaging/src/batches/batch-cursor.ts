@@ -18,6 +18,8 @@ export interface Batches {
 }
 
 const ABORT_MARKER = 0;
+/** The clock is read once for this many records, which keeps it off the hot path. */
+const RECORDS_PER_LOOK = 128;
 
 /**
  * The hot path of every service. `next` allocates nothing and calls nothing that is not inlined; all that concerns a
@@ -53,6 +55,7 @@ export class BatchCursor implements RecordCursor {
   private limit = 0;
   private damage: unknown = null;
   private lastBatchAt = -1;
+  private untilLook = RECORDS_PER_LOOK;
   private slice: { fromAt: number; untilMs: number } | null = null;
 
   /**
@@ -78,13 +81,15 @@ export class BatchCursor implements RecordCursor {
     return this.lastBatchAt < 0 ? undefined : markOf(this.batches.bytes, this.lastBatchAt);
   }
 
-  /** Makes the cursor pause between two batches once this time has passed. It always enters at least one more batch. */
+  /** Makes the cursor pause once this time has passed. It always gets somewhat further first. */
   allow(ms: number): void {
     this.slice = { fromAt: this.nextBatchAt, untilMs: performance.now() + ms };
     this.paused = false;
+    this.untilLook = RECORDS_PER_LOOK;
   }
 
   next(): boolean {
+    if (--this.untilLook < 0 && this.timeIsUp()) return false;
     do {
       if (this.recordsLeft === 0 && !this.openBatch()) return false;
       this.readRecord();
@@ -100,6 +105,12 @@ export class BatchCursor implements RecordCursor {
     }
     this.recordsLeft = 0;
     this.passedOffset = this.baseOffset + this.lastOffsetDelta + 1;
+  }
+
+  private timeIsUp(): boolean {
+    this.paused = this.slice !== null && performance.now() > this.slice.untilMs;
+    this.untilLook = this.paused ? 0 : RECORDS_PER_LOOK;
+    return this.paused;
   }
 
   private readRecord(): void {
@@ -175,8 +186,7 @@ export class BatchCursor implements RecordCursor {
       const start = this.nextBatchAt;
       const baseOffset = format.readInt64(bytes, start + format.BASE_OFFSET);
       if (baseOffset >= nextOffset) break;
-      this.paused = this.slice !== null && start > this.slice.fromAt && performance.now() > this.slice.untilMs;
-      if (this.paused) return false;
+      if (this.slice !== null && start > this.slice.fromAt && this.timeIsUp()) return false;
       const inOrder = start === 0 || baseOffset > this.baseOffset + this.lastOffsetDelta;
       this.baseOffset = baseOffset;
       if (!inOrder) throw this.damaged('is out of order');

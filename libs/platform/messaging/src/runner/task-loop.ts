@@ -16,7 +16,7 @@ const REST_AFTER_MS = 15_000;
 const RESTING_TICK_MS = 1_500;
 /** While there is a backlog nobody waits for the latest result, and fewer commits cost less. */
 const LAGGING_COMMIT_MS = 1_000;
-/** One call of `process` is given no further batch after this time. */
+/** One call of `process` is given no further record after this time. */
 const STEP_MS = 50;
 /** Under a quota an outbox is full at this size, so that a transaction ends long before it times out. */
 const THROTTLED_COMMIT_BYTES = 256 * 1024;
