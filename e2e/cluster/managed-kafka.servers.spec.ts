@@ -44,7 +44,7 @@ describeWithServers('a Kafka with logins, ACLs, quotas and a policy', () => {
       properties: {
         'create.topic.policy.class.name': 'NoSegmentTuning',
         'sasl.enabled.mechanisms': 'SCRAM-SHA-512,OAUTHBEARER',
-        'listener.name.client.oauthbearer.sasl.jaas.config': `${login} required unsecuredValidatorRequiredScope="kafka";`,
+        'listener.name.client.oauthbearer.sasl.jaas.config': `${login} required unsecuredLoginStringClaim_sub="broker" unsecuredValidatorRequiredScope="kafka";`,
         'connections.max.reauth.ms': 3_600_000,
       },
     });

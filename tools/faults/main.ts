@@ -46,7 +46,8 @@ async function main(argv: string[]): Promise<number> {
   const plans = (options.seed ?? options.seeds ?? [1]).map((seed) => planOf(seed, options.all));
   if (options.plan) {
     for (const { seed, lanes, ending } of plans)
-      for (const lane of ending ? [...lanes, [ending]] : lanes) console.log(`${seed}\t${lane.map(({ name }) => name).join('; ')}`);
+      for (const lane of ending ? [...lanes, [ending]] : lanes)
+        console.log(`${seed}\t${lane.map(({ name }) => name).join('; ')}`);
     return 0;
   }
   if (!findProgram('kcat')) {

@@ -47,7 +47,9 @@ export async function runSeed(
     if (problems.length === 0 && plan.ending) {
       const { name, cause } = plan.ending;
       say(name);
-      await cause(rig, seededRandom(plan.seed)).catch((error: unknown) => problems.push(`${name}: ${messageOf(error)}`));
+      await cause(rig, seededRandom(plan.seed)).catch((error: unknown) =>
+        problems.push(`${name}: ${messageOf(error)}`),
+      );
     }
     if (problems.length > 0 && !sabotage) problems.push(`The services' logs are in ${rig.saveLogs()}`);
     const { cpu, taxi } = rig.stream.sent;

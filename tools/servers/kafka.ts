@@ -40,8 +40,19 @@ export const kafkaJars = (): Promise<string> =>
   ]);
 
 /** Runs one of Kafka's own tools, such as `org.apache.kafka.tools.AclCommand`, and returns what it printed. */
-export async function runKafkaTool(className: string, toolArguments: string[], cwd?: string, classPath?: string): Promise<string> {
-  const java = ['-Xmx256m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', classPath ?? join(await kafkaJars(), '*')];
+export async function runKafkaTool(
+  className: string,
+  toolArguments: string[],
+  cwd?: string,
+  classPath?: string,
+): Promise<string> {
+  const java = [
+    '-Xmx256m',
+    '-XX:TieredStopAtLevel=1',
+    '-XX:+UseSerialGC',
+    '-cp',
+    classPath ?? join(await kafkaJars(), '*'),
+  ];
   const limits = { timeout: 180_000, maxBuffer: 256 * 2 ** 20 };
   return (await run(findJava(), [...java, className, ...toolArguments], { cwd, ...limits })).stdout;
 }

@@ -22,13 +22,16 @@ type Check = (rig: Rig, answer: BatchAnswer) => Promise<string[]>;
 
 const statsOf = ({ tenant }: Rig, pipeline: PipelineName): Promise<Stats> =>
   tenant.query(`/v1/pipelines/${pipeline}/stats`);
-const listOf = ({ tenant }: Pick<Rig, 'tenant'>, path: string): Promise<WindowResult[]> => readList((page) => tenant.query(page), path);
+const listOf = ({ tenant }: Pick<Rig, 'tenant'>, path: string): Promise<WindowResult[]> =>
+  readList((page) => tenant.query(page), path);
 const topOf = (rig: Rig, pipeline: PipelineName, end: string | number): Promise<WindowResult[]> =>
   listOf(rig, `/v1/pipelines/${pipeline}/top?n=1000&windowEnd=${new Date(end).toISOString()}`);
 
 export async function cpuWindowDifferences(tenant: TestTenant, { cpuWindows }: BatchAnswer): Promise<string[]> {
   const keys = [...new Set(cpuWindows.map(({ key }) => key))];
-  const lists = await mapConcurrently(keys, QUERIES_AT_ONCE, (key) => listOf({ tenant }, `/v1/pipelines/cpu/windows?key=${key}`));
+  const lists = await mapConcurrently(keys, QUERIES_AT_ONCE, (key) =>
+    listOf({ tenant }, `/v1/pipelines/cpu/windows?key=${key}`),
+  );
   return windowDifferences(lists.flat(), cpuWindows);
 }
 

@@ -1,7 +1,15 @@
 import assert from 'node:assert/strict';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { CPU_SHAPE, cpuEvent, drainedStats, freePort, type OracleEvent, storedDifferences, TestTenant } from '@tideline/testing';
+import {
+  CPU_SHAPE,
+  cpuEvent,
+  drainedStats,
+  freePort,
+  type OracleEvent,
+  storedDifferences,
+  TestTenant,
+} from '@tideline/testing';
 import { until } from '../rig/patience';
 import type { Fault } from '../rig/rig';
 import { canMountSmallDisk, UpOnSmallDisk } from '../rig/small-disk';
@@ -26,14 +34,22 @@ export async function survivesFullDisk(random: () => number): Promise<void> {
   const up = new UpOnSmallDisk(tenant, folder);
   const sent: OracleEvent[] = [];
   const post = (path: string, body: object): Promise<Response> =>
-    fetch(tenant.ingestionUrl + path, { method: 'POST', body: JSON.stringify(body), headers: { 'content-type': 'application/json' } });
+    fetch(tenant.ingestionUrl + path, {
+      method: 'POST',
+      body: JSON.stringify(body),
+      headers: { 'content-type': 'application/json' },
+    });
   const postEvents = async (): Promise<Response> => {
     const events = Array.from({ length: 500 }, (_, index) => ({
       key: `device-${index % 10}`,
-      timeMs: Date.UTC(2024, 0, 1) + (sent.length + index) * 500 - (random() < 0.1 ? Math.floor(random() * 1_200_000) : 0),
+      timeMs:
+        Date.UTC(2024, 0, 1) + (sent.length + index) * 500 - (random() < 0.1 ? Math.floor(random() * 1_200_000) : 0),
       value: Math.floor(random() * 100),
     }));
-    const response = await post('/v1/pipelines/cpu/events', events.map((event) => ({ ...cpuEvent(event), padding: 'x'.repeat(500) })));
+    const response = await post(
+      '/v1/pipelines/cpu/events',
+      events.map((event) => ({ ...cpuEvent(event), padding: 'x'.repeat(500) })),
+    );
     if (response.ok) sent.push(...events);
     return response;
   };

@@ -120,12 +120,16 @@ export const throttleProducer: Fault = {
   async cause(rig) {
     const worker = rig.worker('aggregator');
     const setQuota = (bytes: number | null): Promise<void> =>
-      until('the quota to change', () => setProducerQuota(rig.servers.brokers, `tideline.${rig.tenant.name}.aggregator`, bytes));
+      until('the quota to change', () =>
+        setProducerQuota(rig.servers.brokers, `tideline.${rig.tenant.name}.aggregator`, bytes),
+      );
     const position = async (): Promise<string> =>
       JSON.stringify(await administer(rig, 'its offsets', (admin) => admin.fetchOffsets({ groupId: worker.group })));
     await setQuota(QUOTA_BYTES);
     try {
-      await until('it to name the quota', () => worker.processes.some(({ stderr }) => stderr.includes('over its quota')));
+      await until('it to name the quota', () =>
+        worker.processes.some(({ stderr }) => stderr.includes('over its quota')),
+      );
       const before = await position();
       await until('a commit under the quota', async () => (await position()) !== before);
     } finally {

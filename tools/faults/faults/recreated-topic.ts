@@ -14,7 +14,10 @@ export const recreateEvents: Fault = {
     const refusals = rig.worker('aggregator').replicas.map(({ process }) => process.exited);
     await makeKafkaTopic(events, { partitions: PARTITIONS, brokers: servers.brokers });
     // With every event sent again, the new topic is about as long as the old one was.
-    await rig.log.append(events, stream.sent.cpu.map((value) => ({ key: null, value })));
+    await rig.log.append(
+      events,
+      stream.sent.cpu.map((value) => ({ key: null, value })),
+    );
     // One replica's refusal passes its partitions to the others, which must refuse as well.
     const outcomes = await within('the aggregator to stop', Promise.all(refusals));
     outcomes.push(await tenant.start('aggregator').finish(), await tenant.run(['migrate']));

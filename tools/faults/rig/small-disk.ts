@@ -6,7 +6,14 @@ import { type TestTenant, tidelineBin } from '@tideline/testing';
 
 const DISK_MB = 96;
 const MOUNT_AND_RUN = `mount -t tmpfs -o size=${DISK_MB}m tmpfs "$0" && exec "$@"`;
-const onSmallDisk = (folder: string, ...command: string[]): string[] => ['-rm', 'sh', '-c', MOUNT_AND_RUN, folder, ...command];
+const onSmallDisk = (folder: string, ...command: string[]): string[] => [
+  '-rm',
+  'sh',
+  '-c',
+  MOUNT_AND_RUN,
+  folder,
+  ...command,
+];
 
 /** Whether a process may have a file system of its own, which takes Linux with user namespaces. */
 export function canMountSmallDisk(folder: string): boolean {

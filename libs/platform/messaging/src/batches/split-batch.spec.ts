@@ -25,7 +25,7 @@ it.each([1, 2, 3, 4, 5])('keeps every record, and every run with an id whole (se
   expect(Math.max(...pieces.map(({ length }) => length))).toBeLessThanOrEqual(2500);
   const read = (skipsRuns: boolean) => {
     const values: string[] = [];
-    for (const records = cursorOver(pieces, 0); records.next(); ) {
+    for (const records = cursorOver(pieces, 0); records.next();) {
       if (skipsRuns && records.batchId !== null) records.skipRun();
       else values.push(records.bytes.toString('utf8', records.valueStart, records.valueEnd));
     }
@@ -40,7 +40,7 @@ it('a cursor whose time is up pauses inside a batch, and goes on where it was', 
   const steps: number[] = [];
   while (!records.exhausted) {
     let count = 0;
-    for (records.allow(-1); records.next(); ) count++;
+    for (records.allow(-1); records.next();) count++;
     steps.push(count);
     expect(records.position).toBe(steps.reduce((a, b) => a + b));
   }

@@ -26,11 +26,17 @@ async function start(open: (assignment: Assignment) => Partial<Task>, env = {}) 
     },
   };
   log = logOn(options, async () => Object.assign(Object.create(backend), meddled));
-  await log.ensureTopics(['in', 'state'].map((name) => ({ name, partitions: 1, kind: name === 'state' ? 'compacted' : 'stream' })));
+  await log.ensureTopics(
+    ['in', 'state'].map((name) => ({ name, partitions: 1, kind: name === 'state' ? 'compacted' : 'stream' })),
+  );
   await log.append('in', record);
   return log.run(stage, (assignment) => {
     opened++;
-    return { process: (_topic, records) => void [records.next(), records.next()], tick: () => false, ...open(assignment) };
+    return {
+      process: (_topic, records) => void [records.next(), records.next()],
+      tick: () => false,
+      ...open(assignment),
+    };
   });
 }
 
