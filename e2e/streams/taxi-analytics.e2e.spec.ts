@@ -103,8 +103,9 @@ describeOnCluster('the trips of 2018, without keys, through two replicas on Kafk
     expect(errors.find(({ message }) => message.includes('2084-'))?.reason).toContain('maxFuture');
   });
 
-  it('estimates a trip from the latest window', async () => {
-    const latest = answer.windows.findLast((window) => window.median_driving_time_per_km !== null)!;
+  it('estimates a trip from the last full window', async () => {
+    const starts = new Set(answer.windows.map(({ windowStart }) => windowStart));
+    const latest = answer.windows.findLast(({ count, windowEnd }) => count >= 10 && starts.has(windowEnd))!;
     expect(await tenant.query('/v1/pipelines/taxi/estimate?distanceKm=2')).toMatchObject({
       windowEnd: latest.windowEnd,
       drivingTime: 2 * latest.median_driving_time_per_km!,

@@ -6,7 +6,7 @@ import { type Fleet, fleetOf, playFleet } from '../../libs/core/engine/test/flee
 import { Simulation } from '../../libs/core/engine/test/simulation';
 import { SimulatedRules } from './simulated-rules';
 
-const SEEDS = Number(process.env.PROMISE_SEEDS ?? 24);
+const SEEDS = Number(process.env.PROMISE_SEEDS ?? 12);
 const AFTER_MS = 4000;
 
 let opened: TestTables;

@@ -104,7 +104,10 @@ for (const backEnd of ['embedded', 'cluster'] as const) {
       ]);
       await Promise.all([untilNotices('dead', 1), untilNotices('warm', 2)]);
       await tenant.processes('up')[0].stop();
-      expect(await tenant.run(['rescale', 'fridges', '--partitions', '3'])).toMatchObject({ code: 0 });
+      expect(await tenant.run(['rescale', 'fridges', '--partitions', '3'])).toMatchObject({
+        code: 0,
+        stderr: expect.stringContaining('warning: alerts.never: it can never fire'),
+      });
       await tenant.start('up').ready();
       await tenant.send('fridges', readings(others, 60, 120));
 

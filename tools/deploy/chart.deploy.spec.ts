@@ -89,3 +89,29 @@ it('gives pods their secrets only by reference', async () => {
   expect(new Set(secrets.map(({ name }) => name)).size).toBe(5);
   expect(secrets.filter(({ valueFrom }) => !valueFrom)).toEqual([]);
 });
+
+it("gives batch-runner alone an Alertmanager's port and its secrets, and makes the topic for silence", async () => {
+  const env = [{ name: 'PAGER', valueFrom: { secretKeyRef: { name: 'pager', key: 'authorization' } } }];
+  const manifests = await render('acme', {
+    strimzi: { enabled: true },
+    services: { 'batch-runner': { env } },
+    alerts: { gone: { pipeline: 'cpu', watch: 'silence', after: '10m', webhook: 'pager' } },
+    webhooks: {
+      pager: { url: 'http://alertmanager:9093', format: 'alertmanager', headersEnv: { Authorization: 'PAGER' } },
+      other: { url: 'https://ops.example' },
+    },
+  });
+  expect(named(manifests, 'NetworkPolicy', 'acme-batch-runner').spec).toMatchObject({
+    podSelector: { matchLabels: { 'app.kubernetes.io/component': 'batch-runner' } },
+    egress: [{ ports: [{ port: 9093 }] }],
+  });
+  const having = (text: string) => manifests.filter((manifest) => JSON.stringify(manifest).includes(text));
+  expect(having('secretKeyRef":{"key":"authorization"').map(({ metadata }) => metadata.name)).toEqual([
+    'acme-batch-runner',
+  ]);
+  expect(
+    having('"acme.cpu.activity"')
+      .map(({ kind }) => kind)
+      .sort(),
+  ).toEqual(['KafkaTopic', 'KafkaUser', 'KafkaUser']);
+});

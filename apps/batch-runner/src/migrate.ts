@@ -2,14 +2,13 @@ import { InputError, tenantTopics } from '@tideline/commons';
 import type { Log, TopicSpec } from '@tideline/messaging';
 import { migrateJobTables } from '@tideline/table-jobs';
 import { migrateWorkflowTables, StartTimes } from '@tideline/workflows';
-import { logWarnings, planOf, type RunnerPlatform } from './plan';
+import { planOf, type RunnerPlatform } from './plan';
 import { FORWARD, stagesOf, type StatefulStage } from './stages';
 
 /** Runs after the pipelines' own topics have been made. */
 export async function migrateWorkflows(platform: RunnerPlatform): Promise<void> {
   const { config, log, tables } = platform;
   const plan = planOf(platform);
-  logWarnings(plan, platform.logger);
   await migrateWorkflowTables(tables);
   await migrateJobTables(tables);
   await log.ensureTopics([{ name: tenantTopics(config.tenant).alerts, partitions: 1, kind: 'stream' }]);

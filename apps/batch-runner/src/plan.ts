@@ -1,4 +1,4 @@
-import { InputError, type Logger } from '@tideline/commons';
+import { InputError } from '@tideline/commons';
 import { type Config, configError, type ExternalServiceSettings, type ReportSettings } from '@tideline/config';
 import type { Pipeline } from '@tideline/pipelines';
 import {
@@ -62,10 +62,6 @@ export function planOf(tenant: Tenant): WorkflowPlan {
   };
   if (mistakes.length > 0) throw configError(mistakes);
   return plan;
-}
-
-export function logWarnings({ rules }: WorkflowPlan, logger: Logger): void {
-  for (const { name, warnings } of rules) for (const warning of warnings) logger.warn(`alerts.${name}: ${warning}`);
 }
 
 /** A report that names no pipeline or key is about those of its alert. */

@@ -4,7 +4,7 @@ import type { Assignment, Task } from '@tideline/messaging';
 import { type Rule, RuleStatusStore, StartTimes } from '@tideline/workflows';
 import { ForwardingTask } from './forwarding/forwarding-task';
 import { inputPartitionsOf } from './migrate';
-import { logWarnings, type WorkflowPlan, planOf, type RunnerPlatform } from './plan';
+import { type WorkflowPlan, planOf, type RunnerPlatform } from './plan';
 import { ruleContextOf } from './rules/rule-context';
 import { RulesTask } from './rules/rules-task';
 import { storedWindowsOf } from './rules/stretch-ends';
@@ -25,7 +25,6 @@ export class TaskFactory implements OnApplicationShutdown {
   ) {
     const { config, env, tables } = platform;
     this.plan = planOf(platform);
-    logWarnings(this.plan, platform.logger);
     this.startTimes = new StartTimes(tables);
     const webhooks = Object.entries(config.webhooks).map(([name, settings]) => [
       name,

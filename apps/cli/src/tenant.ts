@@ -3,6 +3,7 @@ import { loadConfig, withDemoAlert } from '@tideline/config';
 import { codeOf, type Extension } from '@tideline/extensions';
 import { aggregateWarnings, compilePipelines, findPipeline, type Pipeline } from '@tideline/pipelines';
 import type { Platform } from '@tideline/service';
+import { ruleWarnings } from '@tideline/workflows/rule';
 import { EXTENSIONS } from './extensions';
 import { DEFAULT_DATA_DIR } from './options/common-options';
 
@@ -24,6 +25,7 @@ export function loadTenant(configPath?: string, env = process.env, warn = printW
   for (const { name, windowing } of pipelines.values()) {
     for (const warning of aggregateWarnings(name, windowing.aggregates)) warn(warning);
   }
+  for (const warning of ruleWarnings(config, pipelines)) warn(warning);
   return { config, pipelines, extensions: EXTENSIONS };
 }
 

@@ -1,5 +1,3 @@
-export { deviceSource, type GeneratedEvent, traffic } from '@tideline/traffic';
-export { tripSource } from '@tideline/taxi/generator';
 export * from './demo/service';
 export * from './generators';
 export * from './publish/publish';

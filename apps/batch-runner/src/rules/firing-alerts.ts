@@ -68,7 +68,7 @@ export class FiringAlerts {
     prefix: string,
   ) {
     this.prefixes = [prefix, `${rule.subject}/overflows`];
-    this.overflows = new StateMap(this.prefixes[1], context);
+    this.overflows = StateMap.single(this.prefixes[1], context);
     this.share = context.memory.join(context.signal);
   }
 

@@ -32,7 +32,7 @@ export class RejectionWatch implements RuleWatch {
     this.firing = memory.firing;
     const { subject, pipeline } = this.firing.rule;
     this.prefixes = [...memory.prefixes, `${subject}/reading`];
-    this.readings = new StateMap(`${subject}/reading`, context);
+    this.readings = StateMap.single(`${subject}/reading`, context);
     this.statuses = new StatusStore(tables, pipeline.name);
   }
 

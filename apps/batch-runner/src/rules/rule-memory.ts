@@ -19,7 +19,7 @@ export class RuleMemory implements RuleWatch {
     const firing = await FiringAlerts.open(rule, context, rule.settings.watch);
     const [series, floor] = [`${rule.subject}/series/`, `${rule.subject}/floor`];
     const histories = await StateMap.open<History>(series, context);
-    return new RuleMemory(firing, [...firing.prefixes, series, floor], histories, new StateMap(floor, context));
+    return new RuleMemory(firing, [...firing.prefixes, series, floor], histories, StateMap.single(floor, context));
   }
 
   /** Takes a revision of any window, in any order, and fires or resolves what it must. */

@@ -43,7 +43,12 @@ export class SilenceWatch implements RuleWatch {
     const firing = await FiringAlerts.open(rule, context, `silence/${startMs}`);
     const prefix = `${rule.subject}/silence/${startMs}/`;
     const keys = await StateMap.open<KeyActivity>(`${prefix}key/`, context);
-    return new SilenceWatch(firing, [...firing.prefixes, prefix], keys, new StateMap(`${prefix}watermarks`, context));
+    return new SilenceWatch(
+      firing,
+      [...firing.prefixes, prefix],
+      keys,
+      StateMap.single(`${prefix}watermarks`, context),
+    );
   }
 
   /** Call `work` until it returns false before taking the next record. */

@@ -37,6 +37,12 @@ export class StateMap<T> {
     return map;
   }
 
+  /** Opens a map whose one entry has the empty name, without a pass over the whole state. */
+  static single<T>(key: string, { restored, state }: TaskState): StateMap<T> {
+    const bytes = restored.get(key);
+    return new StateMap<T>(key, { restored: new Map(bytes ? [[key, bytes]] : []), state });
+  }
+
   get entries(): ReadonlyMap<string, T> {
     return this.values;
   }

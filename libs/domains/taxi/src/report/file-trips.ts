@@ -25,7 +25,10 @@ export async function fileTripsContent(files: ReportFiles, request: ReportReques
       pane.forEach(({ timeMs, identity, values }) => (seen.add(timeMs, identity) ? totals.add(values) : duplicates++));
     }
     const { received, ...dropped } = counts;
-    return { content: tripsContent(totals), counts: { received, counted: totals.all.trips, ...dropped, duplicates } };
+    return {
+      content: await tripsContent(totals),
+      counts: { received, counted: totals.all.trips, ...dropped, duplicates },
+    };
   } finally {
     sorter.close();
   }

@@ -1,3 +1,4 @@
+import { shareThread } from '@tideline/commons';
 import type { ReportColumn, ReportContent, ReportFigure, Section } from '@tideline/reports';
 import { CALENDARS, fareTrend, periodsOf } from './periods';
 import type { Sums } from './sums';
@@ -19,35 +20,29 @@ const TIP: ReportColumn = { name: 'averageTip', label: 'Average tip', unit: '$' 
 const SPEED: ReportColumn = { name: 'speedKmh', label: 'Average speed', unit: 'km/h' };
 const PERIOD_LABELS = { day: 'Day', month: 'Month', season: 'Season' };
 
-export function tripsContent(totals: TripTotals): ReportContent {
+export async function tripsContent(totals: TripTotals): Promise<ReportContent> {
   if (totals.all.trips === 0) return { title: TITLE, figures: [{ ...TRIPS, value: 0 }], sections: [] };
   const days = periodsOf(totals.byDay, CALENDARS.day);
-  const sections = [
-    hourOfDay(totals),
-    distribution(
-      'distance',
-      'Distance',
-      `In kilometres.${outlierNote(totals)}`,
-      binNames(DISTANCE_EDGES_KM),
-      totals.distanceBins,
-    ),
-    ...(['day', 'month', 'season'] as const).map((period) => fareBy(period, totals)),
-    distribution('tip', 'Tip', 'In dollars. Tips in cash are not recorded.', tipBinNames(), totals.tipBins),
-    paymentTypes(totals),
-    speedBy(
-      HOUR,
-      'hour of day',
-      'bar',
-      totals.byHour.map((sums, hour) => [hourName(hour), sums]),
-    ),
-    speedBy(
-      { name: 'day', label: 'Day' },
-      'day',
-      'line',
-      days.map(([day, sums]) => [CALENDARS.day.nameOf(day), sums]),
-    ),
-  ];
+  const sections: Section[] = [];
+  for (const section of sectionsOf(totals, days)) {
+    sections.push(section);
+    // With trips on tens of thousands of days, each section by period takes a while.
+    await shareThread();
+  }
   return { title: TITLE, figures: figuresOf(totals, days), sections };
+}
+
+function* sectionsOf(totals: TripTotals, days: [number, Sums][]): Generator<Section> {
+  yield hourOfDay(totals);
+  const distanceNote = `In kilometres.${outlierNote(totals)}`;
+  yield distribution('distance', 'Distance', distanceNote, binNames(DISTANCE_EDGES_KM), totals.distanceBins);
+  for (const period of ['day', 'month', 'season'] as const) yield fareBy(period, totals);
+  yield distribution('tip', 'Tip', 'In dollars. Tips in cash are not recorded.', tipBinNames(), totals.tipBins);
+  yield paymentTypes(totals);
+  const byHour = totals.byHour.map((sums, hour): [string, Sums] => [hourName(hour), sums]);
+  yield speedBy(HOUR, 'hour of day', 'bar', byHour);
+  const byDay = days.map(([day, sums]): [string, Sums] => [CALENDARS.day.nameOf(day), sums]);
+  yield speedBy({ name: 'day', label: 'Day' }, 'day', 'line', byDay);
 }
 
 function figuresOf({ all, byHour, medianDistanceKm }: TripTotals, days: [number, Sums][]): ReportFigure[] {

@@ -93,6 +93,20 @@ export class Rule {
   }
 }
 
+/** Returns every rule's warnings. A rule that is wrong has none, since `migrate` and `batch-runner` refuse it. */
+export function ruleWarnings({ alerts, webhooks }: Config, pipelines: ReadonlyMap<string, Pipeline>): string[] {
+  return Object.entries(alerts).flatMap(([name, settings]) => {
+    const pipeline = pipelines.get(settings.pipeline);
+    try {
+      const warnings = pipeline ? new Rule(name, settings, pipeline, webhooks).warnings : [];
+      return warnings.map((warning) => `alerts.${name}: ${warning}`);
+    } catch (error) {
+      if (error instanceof InputError) return [];
+      throw error;
+    }
+  });
+}
+
 function refuseMisplaced({ watch, window, includePartial, after, for: windows }: AlertSettings): void {
   if (watch === 'results' && window !== undefined)
     throw new InputError("window: results have their pipeline's windows");

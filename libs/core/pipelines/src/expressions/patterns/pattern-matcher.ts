@@ -4,14 +4,21 @@ import { Backtracker } from './backtracker';
 import { re2Input, toRe2 } from './re2-syntax';
 
 /** Backtracking may take this many steps in one evaluation of an expression, which is a few milliseconds. */
-export const MAX_MATCH_STEPS = 300_000;
+const MAX_MATCH_STEPS = 300_000;
 /** It may take this many more for each character of the longest text, so that a few passes over any text are allowed. */
 const STEPS_PER_CHARACTER = 10;
+/** However long the text is, backtracking ends after this many steps. */
+const MOST_STEPS = 2_000_000;
 const MAX_PATTERN_LENGTH = 10_000;
 /** A pattern that is larger with its repetitions written out would be slow to compile for RE2. */
 const MAX_RE2_SIZE = 10_000;
-/** At worst, RE2's work is the pattern's size times the text's length. */
-const MAX_RE2_WORK = 5_000_000;
+/** So would one with a longer translation, or a longer one in RE2's own syntax, where each \pL is hundreds of ranges. */
+const MAX_RE2_LENGTH = { translated: 100_000, own: 500 };
+/**
+ * At worst, RE2's work is the pattern's size times the text's length. Ordinary patterns take far less, so this is high
+ * enough not to reject a long text under one of them.
+ */
+const MAX_RE2_WORK = 50_000_000;
 const MAX_KEPT_PATTERNS = 16;
 
 export class MatchLimitError extends Error {}
@@ -39,7 +46,7 @@ export class PatternMatcher {
     const { linear, backtracker } = this.compiled(source);
     if (linear && linear.size * text.length <= MAX_RE2_WORK) return linear.test(text);
     if (!backtracker) throw tooMuchWork(source);
-    this.maxSteps = Math.max(this.maxSteps, MAX_MATCH_STEPS + STEPS_PER_CHARACTER * text.length);
+    this.maxSteps = Math.max(this.maxSteps, Math.min(MOST_STEPS, MAX_MATCH_STEPS + STEPS_PER_CHARACTER * text.length));
     return backtracker.test(text, (steps) => {
       if ((this.steps += steps) > this.maxSteps) throw tooMuchWork(source);
     });
@@ -70,13 +77,14 @@ function compilePattern(source: string): CompiledPattern {
     // CEL asks for RE2's syntax, so what only RE2 understands, such as (?i), is read by RE2.
     const counts = [...source.matchAll(/\{(?:\d*,)?(\d+),?\}/g)].map(([, count]) => Number(count));
     const isSmall = counts.reduce((sum, count) => sum + count, 0) <= MAX_RE2_SIZE;
-    const own = isSmall ? orNull(() => RE2JS.compile(source)) : null;
+    const own = isSmall && source.length <= MAX_RE2_LENGTH.own ? orNull(() => RE2JS.compile(source)) : null;
     if (own === null) throw new Error(`Invalid regular expression: ${source}`);
     return { linear: { size: own.programSize(), test: (text) => own.test(text) } };
   }
   const { text: translated, size } = toRe2(tree);
   // RE2 also refuses more than 1,000 repetitions.
-  const re2 = size <= MAX_RE2_SIZE ? orNull(() => RE2JS.compile(translated)) : null;
+  const isSmall = size <= MAX_RE2_SIZE && translated.length <= MAX_RE2_LENGTH.translated;
+  const re2 = isSmall ? orNull(() => RE2JS.compile(translated)) : null;
   return {
     linear: re2 ? { size, test: (text) => re2.test(re2Input(text)) } : undefined,
     backtracker: new Backtracker(tree),
