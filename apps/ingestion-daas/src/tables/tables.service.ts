@@ -1,5 +1,5 @@
 import { Inject, Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
-import { InputError, NotFoundError } from '@tideline/commons';
+import { InputError, NotFoundError, shareThread } from '@tideline/commons';
 import { HttpProblem, list, type List, PLATFORM, type Platform } from '@tideline/service';
 import { cassandraSettings, type Row } from '@tideline/storage';
 import { KeyReusedError, type RowQuery, type TenantTable, TenantTables } from '@tideline/tenant-tables';
@@ -9,6 +9,9 @@ import { declaredTables } from './declared-tables';
 import { parseRow } from './parse-row';
 import type { IngestBody, IngestReceipt, RowsQuery } from './schemas';
 import { parseValue, showValue } from './values';
+
+/** How many rows are parsed between two chances for other work to run. */
+const ROWS_PER_LOOK = 1000;
 
 @Injectable()
 export class TablesService implements OnModuleInit, OnApplicationShutdown {
@@ -38,7 +41,7 @@ export class TablesService implements OnModuleInit, OnApplicationShutdown {
     }
     const table = this.tables.get(name);
     if (table.filledByPipeline) throw new InputError(`${name} is filled by its pipeline: post events to that`);
-    const { rows, receipt } = parseRows(table, Array.isArray(data) ? data : [data]);
+    const { rows, receipt } = await parseRows(table, Array.isArray(data) ? data : [data]);
     this.rowCount.add(receipt.rejected, { table: name, outcome: 'rejected' });
     if (rows.length === 0 && receipt.rejected > 0)
       throw new HttpProblem(400, receipt.errors[0].reason, { members: receipt });
@@ -59,17 +62,18 @@ export class TablesService implements OnModuleInit, OnApplicationShutdown {
   }
 }
 
-function parseRows(table: TenantTable, inputs: unknown[]): { rows: Row[]; receipt: IngestReceipt } {
+async function parseRows(table: TenantTable, inputs: unknown[]): Promise<{ rows: Row[]; receipt: IngestReceipt }> {
   const rows: Row[] = [];
   const errors: IngestReceipt['errors'] = [];
-  inputs.forEach((input, index) => {
+  for (const [index, input] of inputs.entries()) {
+    if ((index + 1) % ROWS_PER_LOOK === 0) await shareThread();
     try {
       rows.push(parseRow(table, input));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (errors.length < MAX_LISTED_ERRORS) errors.push({ index, reason: error.message });
     }
-  });
+  }
   return { rows, receipt: { accepted: rows.length, rejected: inputs.length - rows.length, errors } };
 }
 

@@ -1,4 +1,11 @@
-import { InputError, type Logger, mapConcurrently, NotFoundError, UnavailableError } from '@tideline/commons';
+import {
+  InputError,
+  type Logger,
+  mapConcurrently,
+  NotFoundError,
+  shareThread,
+  UnavailableError,
+} from '@tideline/commons';
 import { clockVersion, type Row, type Tables, type Write } from '@tideline/storage';
 import { versionOfRequest } from './idempotency';
 import { PartitionIndex } from './partition-index';
@@ -8,6 +15,8 @@ import { pickColumns, type RowQuery } from './stored-pages';
 import { keyText, type Placement, storedRow, type TenantTable } from './tenant-table';
 
 const MAX_ROUTE_CHANGES = 3;
+/** A large request is stored in pieces, so that it does not hold the thread for long. */
+const ROWS_PER_STEP = 5000;
 
 /** Writes and reads a tenant's tables, wherever they are stored at the moment. */
 export class TenantTables {
@@ -86,9 +95,14 @@ export class TenantTables {
   }
 
   private async store(placement: Placement, writes: readonly Write[]): Promise<void> {
-    const stored = writes.map((write) => ({ ...write, row: storedRow(placement, write.row) }));
-    await this.index.add(placement, stored);
-    await this.tables.write(placement.stored, stored);
+    for (let at = 0; at < writes.length; at += ROWS_PER_STEP) {
+      if (writes.length > ROWS_PER_STEP) await shareThread();
+      const stored = writes
+        .slice(at, at + ROWS_PER_STEP)
+        .map((write) => ({ ...write, row: storedRow(placement, write.row) }));
+      await this.index.add(placement, stored);
+      await this.tables.write(placement.stored, stored);
+    }
   }
 
   /** A row may rely on a static value that its old partition has, and that its new one has yet to get. */

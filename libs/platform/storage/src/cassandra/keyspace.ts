@@ -4,8 +4,8 @@ import { quoteName } from './cql';
 import type { CassandraSession } from './session';
 
 const DEFAULT_COPIES = 3;
-/** The states in which a node is on its way into the ring. It is not yet among the peers that the driver knows. */
-const JOINING = /^(BOOT|hibernate|$)/;
+/** The states in which gossip still lists a node that has left the ring for good. */
+const GONE = /^(LEFT|remov)/;
 
 export async function hasKeyspace(session: CassandraSession, keyspace: string, timeoutMs?: number): Promise<boolean> {
   return (await replicationOf(session, keyspace, timeoutMs)) !== undefined;
@@ -70,13 +70,14 @@ async function defaultCopies(session: CassandraSession, dataCenter: string, node
   const wanted = Math.max(DEFAULT_COPIES, ownDefault);
   if (nodes >= wanted) return wanted;
   const gossip = await view('SELECT dc, status_with_port FROM system_views.gossip_info');
-  const joining = gossip.filter(
-    (node) => (node.dc ?? dataCenter) === dataCenter && JOINING.test(node.status_with_port ?? ''),
-  );
+  // Gossip knows of a node from its start. The driver learns of it only some moments after it has joined.
+  const members = gossip.filter(
+    ({ dc, status_with_port: status }) => (dc ?? dataCenter) === dataCenter && !GONE.test(status),
+  ).length;
   const known = await session.use(({ hosts }) => hosts.length);
   const listed = new Set(session.settings.contactPoints).size;
   const signs = [
-    joining.length > 0 && `${joining.length} more is joining`,
+    members > nodes && `${members - nodes} more is joining`,
     ownDefault > nodes && `the cluster's default_keyspace_rf is ${ownDefault}`,
     listed > known && `CASSANDRA_CONTACT_POINTS lists ${listed}`,
   ].filter(Boolean);
