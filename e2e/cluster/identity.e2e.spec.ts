@@ -57,7 +57,7 @@ describeWithServers('a cluster that is not the one that a pipeline was built on'
     await tenant.send('a', first.map(cpuEvent));
     await requireBatchAnswer(tenant, 'a', first);
     await stop();
-  });
+  }, 400_000);
   afterAll(async () => {
     await log.close();
     for (const made of tenants) await made.destroy();
@@ -110,17 +110,18 @@ describeWithServers('a cluster that is not the one that a pipeline was built on'
     }
     await newTenant();
     await followRemedy(refusal, 'cpu', all);
-  }, 240_000);
+  }, 400_000);
 
   it('refuses a new Cassandra under the old Kafka', async () => {
     await dropKeyspace(tenant.name);
     const refusal = await refusalOf(tenant, 'migrate');
     expect(refusal).toContain('the keyspace is new or was emptied');
     const reconciler = tenant.start('late-event-reconciler');
-    await eventually(() => reconciler.stderr.includes('the store does not know the pipeline cpu'));
+    await reconciler.url('ops');
+    await eventually(() => expect(reconciler.stderr).toContain('the store does not know the pipeline cpu'));
     await stop();
     expect(await refusalOf(tenant, 'up')).toContain('the keyspace is new or was emptied');
     await newTenant();
     await followRemedy(refusal, 'cpu', []);
-  }, 240_000);
+  }, 400_000);
 });

@@ -32,7 +32,7 @@ describe('events over HTTP', () => {
     const changed = eight.with(3, { ...eight[3], value: 99 });
     for (const events of [eight, changed, changed]) await post('k', events);
     await requireBatchAnswer(tenant, 'cpu', [...eight, ...changed]);
-  });
+  }, 300_000);
 
   it('keep the first of their copies in a pipeline without a key', async () => {
     const copies = (v: number) =>

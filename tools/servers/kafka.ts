@@ -7,7 +7,7 @@ import { reservePorts } from './ports';
 import { ServerNode } from './server-node';
 
 export const KAFKA_VERSION = '4.4.0';
-const CONFIG_COMMAND = 'kafka.admin.ConfigCommand';
+const CONFIG_COMMAND = 'org.apache.kafka.tools.ConfigCommand';
 const HOST = '127.0.0.1';
 
 type Properties = Record<string, string | number | boolean>;
