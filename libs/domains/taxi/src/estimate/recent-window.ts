@@ -2,7 +2,8 @@ import type { WindowResult } from '@tideline/windowing';
 
 /** The median of fewer trips can be that of one odd trip, or of one with a wrong clock. */
 const ENOUGH_TRIPS = 10;
-const MAX_WINDOWS_BACK = 100;
+/** A real file can hold hundreds of trips with a wrong year, and each of those lies in windows of its own. */
+const MAX_WINDOWS_BACK = 2000;
 
 /**
  * Chooses the window to estimate from. The newest window of a sliding series holds only the trips of its first minutes,
