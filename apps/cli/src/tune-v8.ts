@@ -11,8 +11,8 @@ export function tuneV8(): void {
 }
 
 /**
- * For a process whose heap is mostly open windows: V8 would let it grow to four times what is live before it collects.
- * A busy process with a small heap must not have this. It would collect five times a second, for a third of its CPU.
+ * Call this in a process whose heap is mostly open windows, which V8 would otherwise let grow to four times what is
+ * live. Do not call it in a busy process with a small heap, which would then spend a third of its CPU on collecting.
  */
 export function limitHeapGrowth(): void {
   setFlag('heap-growing-percent', 40);

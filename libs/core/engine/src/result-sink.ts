@@ -2,7 +2,7 @@ import { partitionOf, type RecordSink } from '@tideline/messaging';
 import type { Counters } from '@tideline/results';
 import type { TaskContext } from './task-context';
 
-/** The partition of a series, of so many. The one series of a pipeline without a key is on the first. */
+/** Returns which of so many partitions owns a key. The one series of a pipeline without a key is on the first. */
 export function ownerOf(key: string | null, partitions: number): number {
   return key === null || partitions === 1 ? 0 : partitionOf(key, partitions);
 }

@@ -15,7 +15,7 @@ const COUNTERS: Record<keyof Counters, [name: string, description: string, scale
   inputBytes: ['input_bytes', 'Bytes of the records read'],
   outputEvents: ['results', 'Results published'],
   corrected: ['results_corrected', 'Results published by the reconciler'],
-  earlyHandOvers: ['early_hand_overs', 'Times that open state met maxState'],
+  earlyHandOvers: ['early_hand_overs', 'Times that open state met maxState or its share of memory'],
   missedOffsets: ['missed_offsets', 'Offsets that retention removed before they were read'],
   processingMs: ['processing_seconds', 'Time from arrival to commit, summed over the received events', 1 / 1000],
 };
@@ -32,7 +32,7 @@ const GAUGES: [name: string, description: string, read: (progress: TaskProgress)
   ['partition_idle', '1 when the partition has had no lag and no events for five seconds', (p) => Number(p.idle)],
 ];
 
-/** A task's figures as OpenTelemetry instruments. Counters count what this process did. */
+/** Exports a task's figures as OpenTelemetry instruments. Its counters count only what this process did. */
 export class TaskMetrics {
   private readonly meter: Meter = metrics.getMeter('tideline');
   private readonly counters: Counter[];

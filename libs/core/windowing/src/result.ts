@@ -98,7 +98,8 @@ export class ResultFormatter {
       last.lastCell = lastCell;
       last.count = count;
       last.text = this.figuresText(cells, from, to);
-      this.work += (to - from) * this.workPerCell;
+      // Blocks differ in size, so finding a rank among them takes more rounds.
+      this.work += (to - from) * this.workPerCell * (series.blocks === null ? 1 : 3);
     }
     const state = `"status":"${status}","revision":${revisionOf(count, status)}`;
     return `${this.opening}${JSON.stringify(key)}${this.spanText(endMs)}${state},"count":${count}${last.text}}`;

@@ -2,7 +2,7 @@
  * Work is counted in units of about a microsecond. Counting, unlike a clock, gives the same steps on every run. The
  * limit leaves room for a machine that is several times slower before a step holds the thread for 250 ms.
  */
-export const WORK_PER_STEP = 40_000;
+export const WORK_PER_STEP = 50_000;
 const SORT_RUN = 2048;
 
 /** Long work. It yields wherever it can wait for the next step. */

@@ -3,7 +3,7 @@ const MIN_INTERVAL_MS = 2000;
 const MAX_QUIET_MS = 5000;
 /** Without a `refresh` setting, early results are kept to about this rate on each partition. */
 const RESULTS_PER_SECOND = 250;
-/** Input waits while early results are published. So many would hold up a window that is about to complete. */
+/** Input waits while early results are published. This many would hold up a window that is about to complete. */
 const MANY_RESULTS = 2500;
 const LAST_SHARE_OF_SLIDE = 0.1;
 const MAX_POSTPONEMENT = 1.5;
@@ -20,7 +20,7 @@ export interface RefreshFacts {
   slidesToEnd: number;
 }
 
-/** Whether to publish the open windows early now. */
+/** Returns whether to publish the open windows early now. */
 export function refreshIsDue(facts: RefreshFacts): boolean {
   const { refreshMs, results, caughtUp, sinceRefreshMs, sinceEventMs, slidesToEnd } = facts;
   if (results === 0) return false;

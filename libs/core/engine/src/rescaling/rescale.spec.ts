@@ -6,6 +6,7 @@ import {
   CPU_SHAPE,
   cpuEvent,
   eventually,
+  latestRevisions,
   oracleWindows,
   readTopic,
   revisionFaults,
@@ -26,8 +27,9 @@ const events = Array.from({ length: 2400 }, (_, i) => ({
   value: i % 89,
 }));
 
-it('finishes after a crash at each of its steps, and after someone else has grown the events topic', async () => {
-  const config = parseConfig({ pipelines: { cpu: { partitions: 2, refresh: '1ms', commitInterval: '10ms' } } });
+// With the small limit, windows that went to the reconciler early move too, and must still become complete.
+it.each(['128MB', '20kB'])('finishes after a crash at each step, also when the events topic has grown (maxState: %s)', async (maxState) => {
+  const config = parseConfig({ pipelines: { cpu: { partitions: 2, refresh: '1ms', commitInterval: '10ms', maxState } } });
   const pipelines = compilePipelines(config);
   const pipeline = pipelines.get('cpu');
   const platform = await openPlatform({ config, pipelines, env: {}, logger: silentLogger, dataDir: folder() });
@@ -42,7 +44,7 @@ it('finishes after a crash at each of its steps, and after someone else has grow
     );
     const stages = [
       aggregate(),
-      ...(from > 0 ? [log.run(reconcilingStage(pipeline), (own) => openReconcilingTask(platform, own))] : []),
+      ...(from > 0 || maxState !== '128MB' ? [log.run(reconcilingStage(pipeline), (own) => openReconcilingTask(platform, own))] : []),
     ];
     await eventually(async () =>
       expect(windowDifferences(await results(), oracleWindows(events.slice(0, to), CPU_SHAPE))).toEqual([]),
@@ -52,6 +54,8 @@ it('finishes after a crash at each of its steps, and after someone else has grow
   try {
     await migratePipelines(platform);
     await feedUpTo(0, 1500);
+    const { frontiers } = JSON.parse((await log.readState(aggregationStage(pipeline), 0)).get('checkpoint').toString());
+    expect(frontiers.closedMs > frontiers.completeMs).toBe(maxState === '20kB');
     await log.growTopic(pipeline.topics.events, 3);
     await expect(aggregate().done).rejects.toThrow('tideline rescale');
 
@@ -73,6 +77,11 @@ it('finishes after a crash at each of its steps, and after someone else has grow
     expect(crashes).toBeGreaterThan(10);
     await feedUpTo(1500, events.length);
     expect(revisionFaults(await results())).toEqual([]);
+    const stages = [aggregate(), log.run(reconcilingStage(pipeline), (own) => openReconcilingTask(platform, own))];
+    await eventually(async () => {
+      const due = latestRevisions(await results()).filter(({ windowEnd }) => windowEnd <= '2024-01-01T00:18');
+      expect(due.filter(({ status }) => status === 'partial')).toEqual([]);
+    }).finally(() => Promise.all(stages.map((stage) => stage.stop())));
   } finally {
     await closePlatform(platform);
   }

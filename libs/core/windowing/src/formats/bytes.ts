@@ -78,7 +78,7 @@ export class ByteWriter {
   }
 }
 
-/** Stored bytes that are damaged, or that a newer version wrote. */
+/** Thrown for stored bytes that are damaged, or that a newer version wrote. */
 export class FormatError extends Error {
   override readonly name = 'FormatError';
 }

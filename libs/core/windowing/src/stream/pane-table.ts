@@ -65,7 +65,7 @@ export class Pane {
 
 /** The open cells, found both by pane and by key, with an estimate of the memory that they take. */
 export class PaneTable {
-  /** These are sorted. A pane without events is not there, so a gap in time costs nothing. */
+  /** Sorted by time. A pane without events is not there, so a gap in time costs nothing. */
   readonly panes: Pane[] = [];
   bytes = 0;
   private readonly seriesByKey = new Map<string | null, Series>();

@@ -8,7 +8,7 @@ import type { Tally } from './tally';
 export class RankSelector {
   private runCount = 0;
   private readonly runs: (readonly number[])[] = [];
-  /** For a sketch's run, the cumulative weights. */
+  /** A sketch's run has cumulative weights. In a run without them, each value counts once. */
   private readonly weights: (readonly number[] | null)[] = [];
   private readonly lows: number[] = [];
   private readonly highs: number[] = [];
