@@ -39,7 +39,10 @@ async function longWindow(backEnd: 'cluster' | 'embedded', scale: number): Promi
   const tenant = await startTenant({ backEnd, services: [], config });
   const send = async (from: number, to: number): Promise<void> => {
     for (const records of recordsOf(workload, from, to)) {
-      await tenant.send('cpu', records.map(({ value }): unknown => JSON.parse(value)));
+      await tenant.send(
+        'cpu',
+        records.map(({ value }): unknown => JSON.parse(value)),
+      );
     }
   };
   try {

@@ -125,9 +125,14 @@ it('corrects a day that slides by a minute from a few cells for each window, in 
 
 it('hands over a cell that is larger than a record, with a restart after each piece', async () => {
   const names = ['a', 'b', 'c', 'd'];
-  const fields = { k: 'string', t: { type: 'time', unit: 'ms' }, ...Object.fromEntries(names.map((n) => [n, 'number'])) };
+  const fields = {
+    k: 'string',
+    t: { type: 'time', unit: 'ms' },
+    ...Object.fromEntries(names.map((n) => [n, 'number'])),
+  };
   const run = start({ fields, aggregates: Object.fromEntries(names.map((n) => [`p${n}`, `percentile(${n}, 50)`])) });
-  const send = (t: number, v: number) => run.send(0, JSON.stringify({ k: 'A', t: BASE_MS + t, a: v, b: v, c: v, d: -v }));
+  const send = (t: number, v: number) =>
+    run.send(0, JSON.stringify({ k: 'A', t: BASE_MS + t, a: v, b: v, c: v, d: -v }));
   const [, reconciler] = run.workers;
   reconciler.held = true;
   for (let i = 1; i <= 8000; i++) send(1, i);
@@ -152,7 +157,7 @@ describe("one process's memory", () => {
     const contexts = Array.from({ length: 8 }, (_, partition) => run.contextOf(partition, budget));
     for (const [partition, task] of contexts.map((context) => new AggregationTask(context)).entries()) {
       const records = run.log.records(run.pipeline.topics.events, partition);
-      for (const cursor = new MemoryCursor(records, -1, Infinity); cursor.offset < records.length - 1; ) {
+      for (const cursor = new MemoryCursor(records, -1, Infinity); cursor.offset < records.length - 1;) {
         task.process(run.pipeline.topics.events, cursor);
         while (task.tick({ ...tick, nowMs: (run.nowMs += 1000) }));
       }
@@ -170,7 +175,7 @@ describe("one process's memory", () => {
     await run.wait(10_000);
     for (let i = 0; i < 400; i++) run.at(`k${i}`, 1);
     await run.drain();
-    const budget = new MemoryBudget({ processBytes: 1024 * MB, heapBytes: 100 * MB });
+    const budget = new MemoryBudget({ processBytes: 1024 * MB, heapBytes: 200 * MB });
     const working = new Set();
     let most = 0;
     await Promise.all(
@@ -238,7 +243,11 @@ it('sums exactly over a sealed cell and its fragments', async () => {
   run.at('A', 1, 1e16);
   run.at('B', 1, Number.MAX_VALUE);
   await run.clockTo(HOUR_MS);
-  for (const [key, value] of [['A', 1], ['A', -1e16], ['B', Number.MAX_VALUE]] as const) {
+  for (const [key, value] of [
+    ['A', 1],
+    ['A', -1e16],
+    ['B', Number.MAX_VALUE],
+  ] as const) {
     run.at(key, 2, value);
     await run.drain();
   }

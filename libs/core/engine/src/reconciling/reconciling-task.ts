@@ -21,6 +21,8 @@ import { RecordPieces } from './record-pieces';
 const OFFSETS_PER_LAYOUT = 2 ** 43;
 const MAX_BATCH_BYTES = 4 * 1024 * 1024;
 const MAX_BATCH_WINDOWS = 20_000;
+/** A batch's objects outlive young collections, so they stay in the heap for a while after it. */
+const GARBAGE_FACTOR = 2;
 
 export async function openReconcilingTask(platform: EnginePlatform, assignment: Assignment): Promise<Task> {
   return new ReconcilingTask(await taskContext(platform, assignment), platform.tables);
@@ -84,7 +86,7 @@ export class ReconcilingTask implements Task {
     this.giveMemoryBack = undefined;
     const hasWork = batch !== null || early.isCompleting;
     if (hasWork) {
-      const bytes = CORRECTION_READ_BYTES + (batch?.workingBytes ?? 0);
+      const bytes = (CORRECTION_READ_BYTES + (batch?.workingBytes ?? 0)) * GARBAGE_FACTOR;
       this.giveMemoryBack = await host?.budget.work.borrow(bytes, host.signal, host.reportProgress);
       await (batch === null ? early.completeSome() : this.apply(batch));
     }
