@@ -17,7 +17,7 @@ const BYTES_PER_BYTE = 4;
 const BYTES_PER_ROW = 100;
 const BYTES_PER_WINDOW = 800;
 
-export interface BatchLimits {
+export interface LateBatchLimits {
   bytes: number;
   windows: number;
 }
@@ -57,7 +57,7 @@ export class LateBatch {
     private readonly spec: WindowingSpec,
     private readonly grid: WindowGrid,
     readonly firstRecord: number,
-    private readonly limits: BatchLimits,
+    private readonly limits: LateBatchLimits,
   ) {
     this.lastRecord = firstRecord;
     this.touched = new TouchedWindows(grid);

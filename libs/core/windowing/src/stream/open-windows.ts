@@ -7,7 +7,7 @@ import { FrontierMover } from './frontier-mover';
 import { firstFrontiers, type Frontiers, type KeyCursor, sealedThrough } from './frontiers';
 import { PaneJournal } from './pane-journal';
 import { PaneRecords, type StateSink } from './pane-records';
-import { PaneReplay, type StoredRecord } from './pane-replay';
+import { PaneReplay, type StoredPaneRecord } from './pane-replay';
 import { type OpenCell, type Pane, PaneTable } from './pane-table';
 import { type WindowOutput, WindowPublisher } from './publisher';
 import { WAITING_EVENTS_KEY, WaitingEvents } from './waiting-events';
@@ -289,7 +289,7 @@ export class OpenWindows {
     at.shownSequence = at.sequence;
   }
 
-  private isStale({ paneMs, sequence }: StoredRecord): boolean {
+  private isStale({ paneMs, sequence }: StoredPaneRecord): boolean {
     const { closedMs, snapshot } = this.at;
     if (this.grid.lastEnd(paneMs) <= closedMs) return true;
     return snapshot?.paneMs === paneMs && snapshot.isWhole === sequence <= snapshot.afterSequence;

@@ -10,7 +10,7 @@ import type { OpenCell, Pane, PaneTable } from './pane-table';
 
 const WORK_PER_CELL = 3;
 
-export interface StoredRecord {
+export interface StoredPaneRecord {
   paneMs: number;
   sequence: number;
   value: Buffer;
@@ -21,7 +21,7 @@ export type NewsListener = (cell: OpenCell, sequence: number, inSnapshot: boolea
 
 /** Builds panes again from their state records. */
 export class PaneReplay {
-  private waiting: StoredRecord[] = [];
+  private waiting: StoredPaneRecord[] = [];
 
   constructor(
     private readonly spec: WindowingSpec,
@@ -41,7 +41,7 @@ export class PaneReplay {
    * Reads the records in the order in which they were written, so each pane's cells come back in the order that they
    * had. Records that are stale, because a crash interrupted their deletion, are deleted now.
    */
-  *run(isStale: (record: StoredRecord) => boolean, onNews: NewsListener): Steps {
+  *run(isStale: (record: StoredPaneRecord) => boolean, onNews: NewsListener): Steps {
     const { table, records, meter } = this.parts;
     if (this.waiting.length === 0) return;
     const waiting = this.waiting.sort((a, b) => b.sequence - a.sequence);
