@@ -40,7 +40,9 @@ export class RuleMemory implements RuleWatch {
     if (judge(history, endMs, holds, rule.timing) || (mayResume && resumes(history, endMs, rule.timing))) {
       this.fire(series, history, observation, finalMs);
     } else if (stretch) {
-      this.follow(series, history, stretch, Math.max(stretch.latestMs, finalMs));
+      // Windows that were handed over early complete out of order, so a later one does not show that the next is empty.
+      const isBeyondGap = rule.settings.watch === 'results' && endMs > stretch.lastMs + rule.timing.slideMs;
+      this.follow(series, history, stretch, isBeyondGap ? stretch.latestMs : Math.max(stretch.latestMs, finalMs));
     }
     if (history.holding.length + history.alerted.length === 0) this.histories.delete(series);
     else if (JSON.stringify(history) !== before) this.histories.set(series, history);

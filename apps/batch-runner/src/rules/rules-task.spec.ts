@@ -102,6 +102,7 @@ describe('a rule on results', () => {
     ['when a correction takes its window away', [10, -10], {}, ['a@10', 'a@10 corrected']],
     ['when a correction leaves its stretch too short', [10, 11, -10], { for: 2 }, ['a@11', 'a@11 corrected']],
     ['not while the rest of its stretch goes on', [10, 11, 12, -10, -11, 13], {}, ['a@10']],
+    ['not by a window that overtakes the next', [10, 11, 14, 12, 13, 15], { for: 2 }, ['a@11']],
     ['not by an older window', [10, -3], {}, ['a@10']],
     ['not by a later window that is still partial', [10.5, -11.5, 10, 11.5], { includePartial: true }, ['a@10']],
     ['at once if it is about the past', [20, 3, 4], {}, ['a@20', 'a@3', 'a@3 ended']],
