@@ -87,7 +87,7 @@ export class BatchProducer {
 
   private seal({ topic, partition, batches }: Queue, compress: Compress | null): Buffer {
     const { transactionalId, producerId: id, producerEpoch: epoch } = this.identity;
-    batches.splice(0, 1, ...splitBatch(batches[0], this.cluster.batchLimits.of(topic).splitBytes));
+    batches.splice(0, 1, ...splitBatch(batches[0], this.cluster.messageLimits.of(topic).splitBytes));
     let [batch] = batches;
     let attributes = transactionalId === null ? 0 : TRANSACTIONAL_FLAG;
     const packed = batch.length < MIN_COMPRESSED_BYTES ? undefined : compress?.run(batch.subarray(HEADER_BYTES));
@@ -144,7 +144,7 @@ export class BatchProducer {
   private cutSmaller(queue: Queue): Error[] {
     const [batch] = queue.batches;
     const pieces = splitBatch(batch, batch.length / 2);
-    this.cluster.batchLimits.refused(queue.topic, batch.length, pieces.length > 1);
+    this.cluster.messageLimits.refused(queue.topic, batch.length, pieces.length > 1);
     queue.batches.splice(0, 1, ...pieces);
     queue.sealed = null;
     if (pieces.length > 1) return [];

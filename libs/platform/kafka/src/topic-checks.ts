@@ -46,7 +46,7 @@ export class TopicChecks {
   /** Returns the topic's max.message.bytes, or what refusals have shown of it if that cannot be read. */
   async batchLimit(topic: string): Promise<number> {
     const settings = await this.settingsOf(topic, SETTINGS_MAX_AGE_MS);
-    return Math.min(Number(settings['max.message.bytes'] ?? Infinity), this.cluster.batchLimits.of(topic).maxBytes);
+    return Math.min(Number(settings['max.message.bytes'] ?? Infinity), this.cluster.messageLimits.of(topic).maxBytes);
   }
 
   /** Returns no settings if the broker will not show them, which is no reason to stop. */

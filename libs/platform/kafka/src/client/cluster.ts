@@ -2,7 +2,7 @@ import { backoffMs, type Logger } from '@tideline/commons';
 import { pause } from '@tideline/messaging/backend';
 import type Broker from 'kafkajs/src/broker/index.js';
 import { type Address, type KafkaSettings, nameOf } from '../kafka-settings';
-import { BatchLimits } from './batch-limits';
+import { MessageLimits } from './message-limits';
 import { Connections } from './connections';
 import { ConnectionLostError, isRefusal, isTransient, refusal } from './kafka-errors';
 import type { PatchedPool } from './patched-pool';
@@ -32,7 +32,7 @@ export class Cluster {
   /** The connections for short requests that belong to no task. */
   readonly shared: Connections;
   readonly quota: Quota;
-  readonly batchLimits = new BatchLimits();
+  readonly messageLimits = new MessageLimits();
 
   private readonly known = new Map<string, { askedAtMs: number; answer: Promise<unknown> }>();
   private readonly warnedAtMs = new Map<string, number>();

@@ -4,7 +4,7 @@ const REMEMBER_MS = 300_000;
 const HEADERS_BYTES = 400;
 
 /** What brokers' refusals have shown about each topic's max.message.bytes. It needs no right to read the settings. */
-export class BatchLimits {
+export class MessageLimits {
   private readonly learnt = new Map<string, { splitBytes: number; maxBytes: number; atMs: number }>();
 
   /** Returns the size to cut batches to, and the largest size that may be taken of what cannot be cut. */
