@@ -229,7 +229,7 @@ export interface paths {
       path?: never;
       cookie?: never;
     };
-    /** The runs of alerts and of scheduled reports, newest first */
+    /** The runs of alerts, of their resolutions and of scheduled reports, newest first */
     get: operations['RunsController_runs'];
     put?: never;
     post?: never;
@@ -265,6 +265,23 @@ export interface paths {
     };
     /** The report that a run stored, in the format of its settings */
     get: operations['RunsController_report'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/v1/alerts/rules': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /** The alert rules, and what each has firing */
+    get: operations['RulesController_list'];
     put?: never;
     post?: never;
     delete?: never;
@@ -498,7 +515,7 @@ export interface operations {
             unshownSeries: number;
             /**
              * Format: date-time
-             * @description The least among the partitions that are not idle.
+             * @description The least of the partitions' watermarks.
              */
             watermark: string | null;
             /** @description The sum of `backlog`. Null when the log does not answer. */
@@ -673,7 +690,7 @@ export interface operations {
   WindowsController_top: {
     parameters: {
       query?: {
-        /** @description By default the latest window that is complete everywhere, else the latest. ISO 8601 (UTC unless it says otherwise), or a number as in an event. */
+        /** @description By default the latest complete window that has results, or else the first open one. ISO 8601 (UTC unless it says otherwise), or a number as in an event. */
         windowEnd?: string;
         /** @description The most items to list. */
         limit?: number;
@@ -822,7 +839,7 @@ export interface operations {
   WindowsController_topDevices: {
     parameters: {
       query?: {
-        /** @description By default the latest window that is complete everywhere, else the latest. ISO 8601 (UTC unless it says otherwise), or a number as in an event. */
+        /** @description By default the latest complete window that has results, or else the first open one. ISO 8601 (UTC unless it says otherwise), or a number as in an event. */
         windowEnd?: string;
         /** @description The most items to list. */
         limit?: number;
@@ -1323,7 +1340,7 @@ export interface operations {
         /** @description The `nextCursor` of the page before. */
         cursor?: string;
         /** @description Only runs of this kind. */
-        trigger?: 'alert' | 'schedule';
+        trigger?: 'alert' | 'schedule' | 'resolution';
       };
       header?: never;
       path?: never;
@@ -1331,7 +1348,7 @@ export interface operations {
     };
     requestBody?: never;
     responses: {
-      /** @description The runs of alerts and of scheduled reports, newest first */
+      /** @description The runs of alerts, of their resolutions and of scheduled reports, newest first */
       200: {
         headers: {
           [name: string]: unknown;
@@ -1341,12 +1358,12 @@ export interface operations {
             items: {
               id: string;
               /** @enum {string} */
-              trigger: 'alert' | 'schedule';
+              trigger: 'alert' | 'schedule' | 'resolution';
               /** @description The rule's, or the scheduled report's. */
               name: string;
               /**
                * Format: date-time
-               * @description When the rule fired, or the report was due.
+               * @description When the rule fired, the alert was resolved, or the report was due.
                */
               createdAt: string;
               /** @enum {string} */
@@ -1369,6 +1386,13 @@ export interface operations {
                 values: {
                   [key: string]: number | null;
                 };
+                /** Format: date-time */
+                resolvedAt?: string;
+                /**
+                 * @description The condition ended, a correction took it away, the rule was removed, or the rule ran out of memory.
+                 * @enum {string}
+                 */
+                reason?: 'ended' | 'corrected' | 'removed' | 'forgotten';
               } | null;
               steps: {
                 /** @enum {string} */
@@ -1442,12 +1466,12 @@ export interface operations {
           'application/json': {
             id: string;
             /** @enum {string} */
-            trigger: 'alert' | 'schedule';
+            trigger: 'alert' | 'schedule' | 'resolution';
             /** @description The rule's, or the scheduled report's. */
             name: string;
             /**
              * Format: date-time
-             * @description When the rule fired, or the report was due.
+             * @description When the rule fired, the alert was resolved, or the report was due.
              */
             createdAt: string;
             /** @enum {string} */
@@ -1470,6 +1494,13 @@ export interface operations {
               values: {
                 [key: string]: number | null;
               };
+              /** Format: date-time */
+              resolvedAt?: string;
+              /**
+               * @description The condition ended, a correction took it away, the rule was removed, or the rule ran out of memory.
+               * @enum {string}
+               */
+              reason?: 'ended' | 'corrected' | 'removed' | 'forgotten';
             } | null;
             steps: {
               /** @enum {string} */
@@ -1538,6 +1569,88 @@ export interface operations {
         };
         content: {
           '*/*': string;
+        };
+      };
+      /** @description An RFC 9457 problem document. */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': {
+            type: string;
+            title: string;
+            status: number;
+            /** @description What went wrong. */
+            detail: string;
+            /** @description The path that was asked for. */
+            instance: string;
+          } & {
+            [key: string]: unknown;
+          };
+        };
+      };
+    };
+  };
+  RulesController_list: {
+    parameters: {
+      query?: {
+        /** @description The most items to list. */
+        limit?: number;
+        /** @description The `nextCursor` of the page before. */
+        cursor?: string;
+      };
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description The alert rules, and what each has firing */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: {
+              name: string;
+              pipeline: string;
+              /** @enum {string} */
+              watch: 'results' | 'rejections' | 'silence';
+              condition: string;
+              /** @description Whether the end of an alert is published. */
+              resolve: boolean;
+              webhook: string | null;
+              report: string | null;
+              /** @description How many of its alerts are firing. */
+              firingCount: number;
+              /** @description Up to 100 of them, newest first. */
+              firing: {
+                /** @description Also the id of its run. */
+                id: string;
+                rule: string;
+                pipeline: string;
+                key: string | null;
+                condition: string;
+                /** Format: date-time */
+                windowStart: string;
+                /** Format: date-time */
+                windowEnd: string;
+                /** Format: date-time */
+                firedAt: string;
+                message: string;
+                /** @description The window's figures when the rule fired. */
+                values: {
+                  [key: string]: number | null;
+                };
+              }[];
+              /** @description Says so if it can never fire, or has run out of memory. */
+              warnings: string[];
+            }[];
+            /** @description Null on the last page. */
+            nextCursor: string | null;
+          };
         };
       };
       /** @description An RFC 9457 problem document. */

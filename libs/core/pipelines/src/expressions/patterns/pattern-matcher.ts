@@ -15,8 +15,8 @@ const MAX_RE2_SIZE = 10_000;
 /** So would one with a longer translation, or a longer one in RE2's own syntax, where each \pL is hundreds of ranges. */
 const MAX_RE2_LENGTH = { translated: 100_000, own: 500 };
 /**
- * At worst, RE2's work is the pattern's size times the text's length. Ordinary patterns take far less, so this is high
- * enough not to reject a long text under one of them.
+ * At worst, RE2's work is the pattern's size times the text's length. Ordinary patterns take far less, so this limit
+ * for one evaluation is high enough to let them through the longest text. Beyond it the backtracker is tried.
  */
 const MAX_RE2_WORK = 50_000_000;
 const MAX_KEPT_PATTERNS = 16;
@@ -36,15 +36,19 @@ export class PatternMatcher {
   private readonly patterns = new Map<string, CompiledPattern>();
   private steps = 0;
   private maxSteps = 0;
+  private linearWork = 0;
 
   /** Starts the count of work afresh, for the next event. */
   reset(): void {
-    this.steps = this.maxSteps = 0;
+    this.steps = this.maxSteps = this.linearWork = 0;
   }
 
   matches(text: string, source: string): boolean {
     const { linear, backtracker } = this.compiled(source);
-    if (linear && linear.size * text.length <= MAX_RE2_WORK) return linear.test(text);
+    if (linear && this.linearWork + linear.size * text.length <= MAX_RE2_WORK) {
+      this.linearWork += linear.size * text.length;
+      return linear.test(text);
+    }
     if (!backtracker) throw tooMuchWork(source);
     this.maxSteps = Math.max(this.maxSteps, Math.min(MOST_STEPS, MAX_MATCH_STEPS + STEPS_PER_CHARACTER * text.length));
     return backtracker.test(text, (steps) => {
