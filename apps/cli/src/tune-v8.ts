@@ -13,9 +13,10 @@ export function tuneV8(): void {
 /**
  * Call this in a process whose heap is mostly open windows, which V8 would otherwise let grow to four times what is
  * live. Do not call it in a busy process with a small heap, which would then spend a third of its CPU on collecting.
+ * The reconciler lies between the two: with 100 percent, a backfill takes a third less memory and no more CPU.
  */
-export function limitHeapGrowth(): void {
-  setFlag('heap-growing-percent', 40);
+export function limitHeapGrowth(percent = 40): void {
+  setFlag('heap-growing-percent', percent);
 }
 
 /** A flag that Node was started with is left as it is. */
