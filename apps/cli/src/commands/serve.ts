@@ -29,6 +29,7 @@ export function addServeCommand(program: Command): void {
 
 async function serve(name: string, flags: ServeFlags): Promise<void> {
   if (AGGREGATING_SERVICES.includes(name)) limitHeapGrowth();
+  if (name === 'late-event-reconciler') limitHeapGrowth(100);
   const { host } = await import('../hosting/host');
   await host({
     name,
