@@ -20,10 +20,7 @@ export class EventReader {
   private arrivalsMs = 0;
   private baseMs: number;
 
-  constructor(
-    context: TaskContext,
-    checkpoint: { counters: Counters; history?: HistoryState },
-  ) {
+  constructor(context: TaskContext, checkpoint: { counters: Counters; history?: HistoryState }) {
     this.counters = checkpoint.counters;
     const { pipeline, outbox, partition, counts } = context;
     const errors = outbox.to(tenantTopics(pipeline.tenant).errors, partition % counts.errors);

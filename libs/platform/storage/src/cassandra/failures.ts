@@ -30,7 +30,9 @@ export function explainFailure(error: unknown, server: string): unknown {
   if (error instanceof errors.ResponseError && error.code === codes.readFailure) {
     const cause = 'which usually means that it passed over more expired or deleted rows than the server allows';
     const advice = "the server's log names the table; run `nodetool compact` on it, or narrow the query";
-    return new ReadRefusedError(`${server} gave up on a read, ${cause} (${error.message}): ${advice}`, { cause: error });
+    return new ReadRefusedError(`${server} gave up on a read, ${cause} (${error.message}): ${advice}`, {
+      cause: error,
+    });
   }
   if (error instanceof errors.ResponseError && EXPIRY_TOO_LATE.test(error.message)) {
     const cause = 'cannot store a row that expires after 19 January 2038';
