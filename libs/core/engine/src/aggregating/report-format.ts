@@ -10,7 +10,12 @@ export function writeSourceReport(writer: ByteWriter, { watermarkMs, routed, ask
   if (sample === null) return writer;
   writer.u8(FORMAT).u8(Number(asks)).u8(SOURCE_PHASES.indexOf(sample.phase));
   writer.f64(sample.trustedMs).f64(sample.transitMs).u32(sample.nextBit);
-  return writer.f64s(sample.arrivals).f64s(sample.liveBits).f64s(sample.timesMs);
+  // These are not arrays of doubles to V8, so they must stay away from `f64s`, whose bytes this loop writes.
+  for (const numbers of [sample.arrivals, sample.liveBits, sample.timesMs]) {
+    writer.u32(numbers.length);
+    for (const number of numbers) writer.f64(number);
+  }
+  return writer;
 }
 
 export function readSourceReport(reader: ByteReader): SourceReport {

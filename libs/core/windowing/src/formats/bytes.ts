@@ -27,6 +27,10 @@ export class ByteWriter {
     return this;
   }
 
+  /**
+   * Pass only arrays that V8 holds as doubles. Once this has met another kind, its optimised code converts every
+   * tally's values to boxed numbers, which costs the aggregator a quarter of its speed.
+   */
   f64s(values: readonly number[]): this {
     this.u32(values.length);
     const at = this.claim(values.length * 8);
