@@ -37,7 +37,7 @@ const shared = {
 module.exports = {
   testTimeout: 120_000,
   projects: [
-    // Needs nothing but Node. `*.deploy.spec.ts` belongs to `npm run test:deploy`.
+    // Needs nothing but Node. `npm run test:unit` leaves out `*.long.spec.ts`, and `*.deploy.spec.ts` has its own command.
     { ...shared, displayName: 'unit', testRegex: '(?<!\\.servers|\\.e2e|\\.deploy)\\.spec\\.ts$' },
     // `*.servers.spec.ts` uses Kafka or Cassandra; `*.e2e.spec.ts` runs the built command, with or without them.
     { ...shared, displayName: 'servers', testRegex: '\\.(servers|e2e)\\.spec\\.ts$' },
